@@ -1,0 +1,3 @@
+from lattice_mt.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,87 @@
+"""The command line. A command is a module here with `add_arguments(parser)` and `run(arguments)`.
+
+Its docstring is its help, with an example. Only the chosen command is imported, to start quickly.
+"""
+
+import argparse
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from lattice_mt import __version__
+from lattice_mt.errors import InputError
+from lattice_mt.progress import log
+
+COMMANDS = {
+    "translate": "translate text",
+    "train": "build a model from a corpus and dictionaries",
+    "lattice": "write or draw a sentence's lattice",
+    "score": "score translations against references",
+    "info": "describe a model",
+}
+EXAMPLE = 'example:\n  lattice-mt translate "Tôi thích đọc sách."\n\nEach command has its own --help.'
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see `{self.prog} --help`")
+
+
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return ("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs a command, and returns its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Formatter())
+    log.addHandler(handler)
+    try:
+        arguments = _parse(list(sys.argv[1:] if argv is None else argv))
+        log.setLevel(logging.WARNING if arguments.quiet else logging.INFO)
+        status = arguments.run(arguments)
+        sys.stdout.flush()
+        return status or 0
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except InputError as error:
+        return _fail(str(error), 2)
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
+    except MemoryError:
+        return _fail("out of memory; try a smaller input", 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    finally:
+        log.removeHandler(handler)
+
+
+def _parse(argv: list[str]) -> argparse.Namespace:
+    layout = argparse.RawDescriptionHelpFormatter
+    if argv and argv[0] in COMMANDS:
+        module = import_module(f"{__name__}.{argv[0]}")
+        parser = _Parser(prog=f"lattice-mt {argv[0]}", description=module.__doc__, formatter_class=layout)
+        module.add_arguments(parser)
+        parser.add_argument("--quiet", action="store_true", help="show no progress")
+        parser.set_defaults(run=module.run)
+        return parser.parse_args(argv[1:])
+    about = "Finite-state translation for language pairs that have no sentence-aligned corpus."
+    parser = _Parser(prog="lattice-mt", description=about, epilog=EXAMPLE, formatter_class=layout)
+    parser.add_argument("--version", action="version", version=f"lattice-mt {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        commands.add_parser(name, help=summary)
+    return parser.parse_args(argv or ["--help"])
+
+
+def _fail(message: str, status: int) -> int:
+    print("lattice-mt:", " ".join(message.splitlines()), file=sys.stderr)
+    return status
