@@ -1,0 +1,133 @@
+"""The HMM of Vogel, Ney and Tillmann, with Och and Ney's NULL states, by the forward-backward algorithm.
+
+The state is the source position that was linked last, 0 before the first link. Each target word either comes from
+NULL, which leaves the state alone, or jumps. Jumps shorter than REACH have a weight each. The longer ones share one
+weight on either side, which makes a step linear in the sentence's length and not quadratic.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lattice_mt.align.cells import Batch
+from lattice_mt.kernels import inner, kernel
+
+REACH = 7
+JUMPS = 2 * REACH + 1  # jump `d` is column `REACH + d`
+
+
+class Evidence(NamedTuple):
+    """What the words say, whatever their positions. It includes the prior chance of NULL."""
+
+    cells: np.ndarray
+    null: np.ndarray  # for each target word
+
+
+class Posterior(NamedTuple):
+    cells: np.ndarray
+    null: np.ndarray
+    jumps: np.ndarray  # for each target word, the chance that each jump led to it
+    log_likelihood: float
+
+
+@inner
+def _leave(weights: np.ndarray, width: int, shares: np.ndarray) -> None:
+    """For each state: one over the weight of the jumps open to it, and the chance of one far position each way."""
+    total = 0.0
+    for d in range(1, min(width, REACH) + 1):
+        total += weights[REACH + d]
+    for state in range(width + 1):
+        far_left, far_right = state - REACH, width - state - REACH + 1
+        shares[0, state] = scale = 1 / total
+        shares[1, state] = scale * weights[0] / far_left if far_left > 0 else 0.0
+        shares[2, state] = scale * weights[JUMPS - 1] / far_right if far_right > 0 else 0.0
+        if state <= REACH:
+            total += weights[REACH - state]
+        if 0 < width - state <= REACH:
+            total -= weights[REACH + width - state]
+
+
+@inner
+def _step_forward(
+    before: np.ndarray, weights: np.ndarray, shares: np.ndarray, near: np.ndarray, out: np.ndarray
+) -> None:
+    """The chance of arriving at each position: `out[0]` in all, `out[1]` and `out[2]` by far jumps left and right."""
+    width = len(before) - 1
+    for state in range(width + 1):
+        near[state + REACH] = before[state] * shares[0, state]
+    leftward = rightward = 0.0
+    for state in range(width + 1):
+        if state >= REACH:
+            leftward += before[width - state + REACH] * shares[1, width - state + REACH]
+            rightward += before[state - REACH] * shares[2, state - REACH]
+        out[1, width - state], out[2, state] = leftward, rightward
+    for state in range(width + 1):
+        total = out[1, state] + out[2, state]
+        for k in range(1, JUMPS - 1):
+            total += near[state + k] * weights[JUMPS - 1 - k]
+        out[0, state] = total
+
+
+@inner
+def _step_back(gain: np.ndarray, weights: np.ndarray, shares: np.ndarray, stay: float, after: np.ndarray) -> None:
+    """Moves the backward probabilities one word back. `gain[REACH + p]` is what arriving at position `p` is worth."""
+    width = len(after) - 1
+    for state in range(width + 1):
+        total = 0.0
+        for k in range(1, JUMPS - 1):
+            total += gain[state + k] * weights[k]
+        after[state] = after[state] * stay + total * shares[0, state]
+    left = right = 0.0
+    for state in range(REACH, width + 1):
+        left += gain[state]
+        right += gain[width - state + 2 * REACH]
+        after[state] += left * shares[1, state]
+        after[width - state] += right * shares[2, width - state]
+
+
+@kernel
+def forward_backward(batch: Batch, evidence: Evidence, jump_weights: np.ndarray) -> Posterior:
+    """`jump_weights` has a row for each target word. A pair with an empty side is passed over."""
+    cells, null = np.zeros(len(evidence.cells), np.float32), np.zeros(len(batch.target), np.float32)
+    jumps = np.zeros((len(batch.target), JUMPS), np.float32)
+    log_likelihood = 0.0
+    for n in range(len(batch.cell_offsets) - 1):
+        first, start = batch.target_offsets[n], batch.cell_offsets[n]
+        width, height = batch.source_offsets[n + 1] - batch.source_offsets[n], batch.target_offsets[n + 1] - first
+        if width == 0:
+            continue
+        states, scales = np.zeros((height + 1, width + 1)), np.zeros(height)
+        arrivals, shares = np.empty((height, 3, width + 1)), np.empty((height, 3, width + 1))
+        padded, after = np.zeros(width + JUMPS), np.zeros(width + 1)
+        states[0, 0] = 1.0
+        for j in range(height):
+            _leave(jump_weights[first + j], width, shares[j])
+            _step_forward(states[j], jump_weights[first + j], shares[j], padded, arrivals[j])
+            row, stay = evidence.cells[start + j * width :], evidence.null[first + j]
+            states[j + 1, 0] = total = states[j, 0] * stay
+            for i in range(width):
+                states[j + 1, i + 1] = arrivals[j, 0, i + 1] * row[i] + states[j, i + 1] * stay
+                total += states[j + 1, i + 1]
+            scales[j] = 1 / total
+            log_likelihood += np.log(total)
+            for state in range(width + 1):
+                states[j + 1, state] *= scales[j]
+        padded[REACH] = 0.0
+        for state in range(width + 1):
+            after[state] = 1.0
+        for j in range(height - 1, -1, -1):
+            row, weights, counts = evidence.cells[start + j * width :], jump_weights[first + j], jumps[first + j]
+            linked = 0.0
+            for i in range(width):
+                padded[REACH + i + 1] = gain = after[i + 1] * row[i] * scales[j]
+                cells[start + j * width + i] = chance = gain * arrivals[j, 0, i + 1]
+                linked += chance
+                if chance > 1e-3:  # the rest would cost much and change nothing
+                    counts[0] += gain * arrivals[j, 1, i + 1]
+                    counts[JUMPS - 1] += gain * arrivals[j, 2, i + 1]
+                    for state in range(max(0, i + 2 - REACH), min(width, i + REACH) + 1):
+                        k = REACH + i + 1 - state
+                        counts[k] += gain * states[j, state] * shares[j, 0, state] * weights[k]
+            null[first + j] = max(0.0, 1 - linked)
+            _step_back(padded, weights, shares[j], evidence.null[first + j] * scales[j], after)
+    return Posterior(cells, null, jumps, log_likelihood)
