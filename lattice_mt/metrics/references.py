@@ -1,0 +1,47 @@
+"""Reads references, and the outputs that must match them line for line."""
+
+from pathlib import Path
+
+from lattice_mt.errors import InputError
+from lattice_mt.progress import log
+from lattice_mt.text.files import name_of, read_lines
+from lattice_mt.text.tables import LANGUAGE_NAMES, split_rows
+
+
+def read_references(path: str | Path, language: str, encoding: str | None = None) -> list[str]:
+    """Plain lines, or one column of a table: the one whose header names `language`, or else the last."""
+    name, lines = name_of(path), list(read_lines(path, encoding, [language]))
+    filled = [line for line in lines if line.strip()]
+    if not filled:
+        raise InputError("no references here; give one on each line", name)
+    # Sentences have commas, so only its name can say that a file is CSV.
+    is_table = 2 * sum("\t" in line.rstrip() or "|||" in line for line in filled) > len(filled)
+    if not is_table and ".csv" not in Path(path).suffixes:
+        return lines
+    rows = list(split_rows(lines, name))
+    first = next((at for at, row in enumerate(rows) if any(row.cells[1:])), 0)
+    if titles := [row.line for row in rows[:first] if any(row.cells)]:
+        log.warning("%s:%d: taken for a title, and skipped", name, titles[0])
+    rows = rows[first:]
+    header = [cell.lower() for cell in rows[0].cells]
+    wanted = (*LANGUAGE_NAMES.get(language, [language]), "reference", "target")
+    if named := [at for at, title in enumerate(header) if title in wanted]:
+        column, rows = named[-1], rows[1:]
+    else:
+        widths = [max(at for at, cell in enumerate(cells) if cell) for _, cells in rows if any(cells)]
+        column = max(set(widths), key=lambda width: (widths.count(width), width))
+    for line, cells in rows:
+        if any(cells) and (len(cells) <= column or (not named and any(cells[column + 1 :]))):
+            raise InputError(f"{len(cells)} columns, where the references are in column {column + 1}", name, line)
+    return [cells[column] if any(cells) else "" for _, cells in rows]
+
+
+def matched(references: list[str], outputs: list[str], name: str) -> tuple[list[str], list[str]]:
+    """The two lists at one length. Only blank lines may be dropped to get there."""
+    shared = min(len(references), len(outputs))
+    if not any(line.strip() for line in references[shared:] + outputs[shared:]):
+        return references[:shared], outputs[:shared]
+    filled = [line for line in references if line.strip()]
+    if len(filled) == len(outputs):
+        return filled, outputs
+    raise InputError(f"{len(outputs):,} lines for {len(references):,} references; give one line for each", name)
