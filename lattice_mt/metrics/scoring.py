@@ -12,7 +12,6 @@ import numpy as np
 from sacrebleu.metrics import BLEU, CHRF, TER
 
 from lattice_mt.errors import InputError
-from lattice_mt.metrics.ribes import ribes
 
 METRICS = ("BLEU", "chrF", "BLEU2", "charBLEU", "TER", "RIBES", "METEOR")
 MAX_WORDS = 500  # in a line, for the metrics that compare every word with every other
@@ -112,15 +111,13 @@ def _by_sacrebleu(metric: Any, outputs: Sequence[str], references: Sequence[str]
 
 
 def _sentence_mean(name: str, pairs: list[tuple[list[str], list[str]]], language: str, signature: str) -> _Measured:
+    from lattice_mt.metrics.sentence import VERSION, meteor, ribes  # NLTK is slow to import
+
     if name == "RIBES":
         values = [ribes(*pair) for pair in pairs]
-        signature += "|case:mixed|alpha:0.25|beta:0.1"
+        signature += f"|case:mixed|alpha:0.25|beta:0.1|nltk:{VERSION}"
     else:
-        import nltk  # slow to import, and needed only here
-
-        from lattice_mt.metrics.meteor import meteor
-
         values = [meteor(*pair, stems=language == "en") for pair in pairs]
-        signature += f"|case:lc|stem:{'porter' if language == 'en' else 'no'}|syn:no|nltk:{nltk.__version__}"
+        signature += f"|case:lc|stem:{'porter' if language == 'en' else 'no'}|syn:no|nltk:{VERSION}"
     rows = np.array([(value, 1.0) for value in values])
     return _Measured(rows, lambda sums: float(100 * sums[0] / sums[1]), signature)
