@@ -1,0 +1,1 @@
+"""Lattices, symbols, and the ways to save and draw them."""

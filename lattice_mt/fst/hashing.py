@@ -1,0 +1,59 @@
+"""The arcs of a large deterministic machine, in one flat hash table keyed by state and label.
+
+A look-up touches one cache line, and the table is used straight from a memory-mapped file.
+"""
+
+import numpy as np
+
+from lattice_mt.kernels import inner
+
+SLOT = np.dtype([("key", "<i8"), ("next", "<i4"), ("cost", "<f4")])  # a key of 0 marks a free slot
+
+
+def hash_arcs(
+    state: np.ndarray, label: np.ndarray, next_state: np.ndarray, cost: np.ndarray | None = None
+) -> np.ndarray:
+    table = np.zeros(int(1.7 * len(state)) + 2, SLOT)
+    costs = np.zeros(len(state), np.float32) if cost is None else cost.astype(np.float32)
+    _fill(table, state.astype(np.int32), label.astype(np.int32), next_state.astype(np.int32), costs)
+    table.flags.writeable = False  # as when mapped from a file, so that one compiled kernel serves both
+    return table
+
+
+def list_arcs(table: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The inverse of `hash_arcs`, sorted by state and label."""
+    used = table[table["key"] != 0]
+    used = used[np.argsort(used["key"])]
+    return (used["key"] >> 32) - 1, used["key"] & 0xFFFFFFFF, used["next"], used["cost"]
+
+
+@inner
+def mix(digest: int, value: int) -> int:
+    """Folds a value into a running 64-bit hash."""
+    digest = (digest ^ value) * 0x2545F4914F6CDD1D
+    return digest ^ ((digest >> 29) & 0x7FFFFFFFF)
+
+
+@inner
+def find_slot(table: np.ndarray, state: int, label: int) -> int:
+    """The slot of an arc, or else the free slot where it would go."""
+    key = (state + 1) << 32 | label
+    slot = ((mix(0, key) & 0x7FFFFFFF) * len(table)) >> 31
+    while table[slot].key != key and table[slot].key != 0:
+        slot = slot + 1 if slot + 1 < len(table) else 0
+    return slot
+
+
+@inner
+def follow(table: np.ndarray, state: int, label: int) -> int:
+    """The state that an arc leads to, or -1 if there is no such arc."""
+    arc = table[find_slot(table, state, label)]
+    return arc.next if arc.key != 0 else -1
+
+
+@inner
+def _fill(table: np.ndarray, state: np.ndarray, label: np.ndarray, next_state: np.ndarray, cost: np.ndarray) -> None:
+    for n in range(len(state)):
+        arc = table[find_slot(table, state[n], label[n])]
+        arc.key = (state[n] + 1) << 32 | label[n]
+        arc.next, arc.cost = next_state[n], cost[n]

@@ -1,0 +1,47 @@
+"""Tokenizing for any language that puts spaces between its words."""
+
+import unicodedata
+from collections.abc import Sequence
+from itertools import pairwise
+
+import regex
+
+ADDRESS = r"""(?:(?i:https?|ftp)://|(?i:www)\.)[^\s<>"]*[^\s<>".,;:!?)\]'”’]|\w[\w.+-]{0,63}@[\w-]+(?:\.[\w-]+)+"""
+_NUMBER = r"\d+(?:[.,:/-]\d+)+"  # also dates, times and scores
+_INITIALS = r"(?:\p{L}\.){2,}"
+_WORD = r"[\p{L}\p{N}][\p{L}\p{M}\p{N}_]*"
+_TOKEN = regex.compile(rf"{ADDRESS}|{_NUMBER}|{_INITIALS}|{_WORD}(?:['-]{_WORD})*|\.\.\.|(?=\S)\X")
+_INVISIBLE = regex.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_PLAIN_FORMS = {0x2018: "'", 0x2019: "'", 0x201C: '"', 0x201D: '"', 0x2026: "..."}
+_PLAIN_FORMS |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width ASCII
+
+_SENTENCE_END = regex.compile(
+    r"""(?<!\b(?:\p{Lu}|Mrs?|Ms|Dr|Prof|St|Mt|vs|No|T[Pp]|Th[Ss]|P?GS|TS|BS|^\d+))[.!?…]++["'”’)]*\s+(?=["'“‘(]?[\p{Lu}\p{Hangul}])"""
+    r"""|[。！？]++(?![」』）”"]|と|って)\s*"""
+)
+
+
+def tokenize(text: str) -> list[str]:
+    """Words and punctuation marks. Numbers, dates, addresses and emoji stay whole."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_PLAIN_FORMS)
+    return _TOKEN.findall(text)
+
+
+def keys(tokens: Sequence[str]) -> list[str]:
+    return [token.lower() for token in tokens]
+
+
+def join(tokens: Sequence[str]) -> str:
+    parts, glued, in_quotes = [], True, False
+    for token in tokens:
+        closes = token in (".", ",", "!", "?", ":", ";", ")", "]", "%", "...") or (token == '"' and in_quotes)
+        parts.append(token if glued or closes else " " + token)
+        in_quotes ^= token == '"'
+        glued = token in ("(", "[", "$") or (token == '"' and in_quotes)
+    return "".join(parts)
+
+
+def split_sentences(text: str) -> list[str]:
+    cuts = [0, *(end.end() for end in _SENTENCE_END.finditer(text)), len(text)]
+    return [sentence for start, end in pairwise(cuts) if (sentence := text[start:end].strip())]

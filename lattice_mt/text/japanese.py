@@ -1,0 +1,52 @@
+"""Japanese: words by fugashi and UniDic, joined again without spaces."""
+
+import threading
+import unicodedata
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import regex
+
+from lattice_mt.text import generic
+
+SCRIPT = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}ー]")
+
+_ODD_WIDTH = regex.compile("[０-９Ａ-Ｚａ-ｚ｡-ﾟ]+")
+_WHOLE = regex.compile(rf"((?a:{generic.ADDRESS})|[0-9]+(?:[.,:/][0-9]+)*)")
+_SPACED = regex.compile(r"[[\p{L}\p{M}\p{N}]--[\p{Han}\p{Hiragana}\p{Katakana}ー]]", regex.V1)
+_local = threading.local()
+
+
+def tagger() -> Any:
+    """This thread's fugashi tagger."""
+    if not hasattr(_local, "tagger"):
+        import fugashi
+        import unidic_lite
+
+        folder = Path(unidic_lite.DICDIR)
+        _local.tagger = fugashi.Tagger(f'-d "{folder}" -r "{folder / "mecabrc"}" -Owakati')
+    return _local.tagger
+
+
+def normalize(text: str) -> str:
+    """Half-width kana become full-width, and full-width letters and digits ASCII. Punctuation stays."""
+    text = _ODD_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
+    return unicodedata.normalize("NFC", text)
+
+
+def tokenize(text: str) -> list[str]:
+    tokens: list[str] = []
+    for at, part in enumerate(_WHOLE.split(normalize(text))):
+        tokens += [part] if at % 2 else tagger().parse(part).split()
+    return tokens
+
+
+def join(tokens: Sequence[str]) -> str:
+    """No spaces, except between two words of a script that needs them, and around an address."""
+    parts = list(tokens[:1])
+    for before, token in pairwise(tokens):
+        apart = (_SPACED.match(token) and _SPACED.match(before[-1:])) or "://" in before or "://" in token
+        parts.append(" " + token if apart else token)
+    return "".join(parts)
