@@ -20,6 +20,9 @@ COMMANDS = {
     "translate": "translate text",
     "train": "build a model from a corpus and dictionaries",
     "lattice": "write or draw a sentence's lattice",
+    "conjugate": "conjugate a Korean word, or add a particle",
+    "analyze": "find the lemma and endings of a Korean word",
+    "grammar": "compile, test or apply a grammar of rewrite rules",
     "score": "score translations against references",
     "info": "describe a model",
 }

@@ -1,0 +1,130 @@
+"""Gathers what a grammar is made of: its statements, those of the files that it imports, and its word lists."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from lark import Token, Tree
+
+from lattice_mt.grammar.mistakes import GrammarError, Place, suggestion
+from lattice_mt.grammar.syntax import Statement, parse, text_of
+from lattice_mt.text.files import read_text
+from lattice_mt.text.tables import Row, split_rows
+
+
+class Entry(NamedTuple):
+    upper: str
+    lower: str
+    cost: float
+
+
+@dataclass
+class Sources:
+    folder: Path | None  # no file outside it is read; with None, no file at all
+    statements: list[Statement] = field(default_factory=list)
+    word_lists: dict[Place, list[Entry]] = field(default_factory=dict)  # by where `words(...)` stands
+    texts: dict[str, str] = field(default_factory=dict)  # by path from `folder`
+
+
+def gather(text: str, name: str, folder: Path | None) -> Sources:
+    sources = Sources(folder)
+    _add_file(sources, text, name, [Path(Path(name).name)])
+    return sources
+
+
+def _add_file(sources: Sources, text: str, name: str, importers: list[Path]) -> None:
+    for statement in parse(text, name):
+        if statement.tree.data == "import_":
+            known = set(sources.texts)
+            path = _read(sources, statement, statement.tree.children[0], importers[-1])
+            if path in importers:
+                raise GrammarError(f"{path} imports itself; move what is shared to a third file", statement.place())
+            if str(path) not in known:
+                _add_file(sources, sources.texts[str(path)], _shown(sources, path), [*importers, path])
+            continue
+        sources.statements.append(statement)
+        for call in statement.tree.find_data("words"):
+            path = _read(sources, statement, call.children[0], importers[-1])
+            entries = _entries(sources.texts[str(path)], _shown(sources, path), statement, call)
+            sources.word_lists[statement.place(call.children[0])] = entries
+
+
+def _shown(sources: Sources, path: Path) -> str:
+    return str((sources.folder or Path()) / path)
+
+
+def _read(sources: Sources, statement: Statement, quoted: Token, importer: Path) -> Path:
+    """Reads the file that `importer` names into `sources.texts`, and returns its path from the grammar's folder."""
+    name, place = text_of(quoted), statement.place(quoted)
+    if sources.folder is None:
+        raise GrammarError("this grammar has no folder, so it cannot read files; write their content here", place)
+    root = sources.folder.resolve()
+    try:
+        target = (root / importer.parent / name).resolve()
+        inside = target.is_relative_to(root)
+        found = inside and target.is_file()
+    except (OSError, RuntimeError, ValueError):  # too long a name, a loop of links, a null character
+        raise GrammarError("this is not a usable file name; check it", place) from None
+    if not inside:
+        raise GrammarError(f"{name} is outside the grammar's folder; copy it there", place)
+    if not found:
+        neighbours = [path.name for path in (root / importer.parent).iterdir()]
+        raise GrammarError(
+            f"there is no file {name}; {suggestion(name, neighbours, 'put it beside the grammar')}", place
+        )
+    path = target.relative_to(root)
+    if str(path) not in sources.texts:
+        sources.texts[str(path)] = read_text(sources.folder / path)
+    return path
+
+
+def _entries(text: str, file: str, statement: Statement, call: Tree) -> list[Entry]:
+    """The rows that a call of `words` selects. If it names no column, they are: upper, lower, weight."""
+    lines = ("" if line.lstrip('" ').startswith("#") else line for line in text.split("\n"))
+    rows = [row for row in split_rows(lines, file) if any(row.cells)]
+    options = call.children[1:]
+    if not options:
+        if crowded := [row for row in rows if any(row.cells[3:])]:
+            cause = 'too many columns; give the file a header and name the columns, as in words("file", lemma : form)'
+            raise GrammarError(cause, Place(file, crowded[0].line, 1))
+        return [Entry(_cell(row, 0), _cell(row, 1) or _cell(row, 0), _weight(row, 2, file)) for row in rows]
+
+    names = [part for option in options for part in option.children if part is not None and part.type == "NAME"]
+    has_names = [all(name.lower() in map(str.lower, row.cells) for name in names) for row in rows[:2]]
+    rows = rows[1:] if has_names == [False, True] else rows  # a title above the header
+    header = [cell.lower() for cell in rows.pop(0).cells] if rows else []
+    for name in names:
+        if name.lower() not in header:
+            advice = suggestion(name, header, f"its first row should name the columns, but has: {' '.join(header)}")
+            raise GrammarError(f"{file} has no column {name}; {advice}", statement.place(name))
+    for row in rows:
+        if any(row.cells[len(header) :]):
+            raise GrammarError("more cells than the header has; remove a tab", Place(file, row.line, 1))
+    upper = lower = 0
+    for option in options:
+        first, second = option.children
+        column = header.index(first.lower())
+        if option.data == "columns":
+            upper, lower = column, header.index((second or first).lower())
+        elif not (rows := [row for row in rows if _cell(row, column) == text_of(second)]):
+            raise GrammarError(f"no row of {file} has {first} = {second}; check the spelling", statement.place(second))
+    weight = header.index("weight") if "weight" in header else len(header)
+    entries = [Entry(_cell(row, upper), _cell(row, lower), _weight(row, weight, file)) for row in rows]
+    return [entry for entry in entries if entry.upper and entry.lower]
+
+
+def _cell(row: Row, column: int) -> str:
+    return row.cells[column].strip() if column < len(row.cells) else ""
+
+
+def _weight(row: Row, column: int, file: str) -> float:
+    cell = _cell(row, column)
+    try:
+        weight = float(cell.replace(",", ".") or 0)
+    except ValueError:
+        weight = math.nan
+    if not 0 <= weight < 1e6:
+        place = Place(file, row.line, sum(len(before) + 1 for before in row.cells[:column]) + 1)
+        raise GrammarError(f"{cell!r} is not a weight; write a number from 0 up, or leave the cell empty", place)
+    return weight
