@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 import pynini
-from lark import Token, Tree
+from lark import Token
 from pynini import Fst
 
 from lattice_mt.grammar import algebra
@@ -15,7 +15,7 @@ from lattice_mt.grammar.machine import Example, Grammar
 from lattice_mt.grammar.mistakes import GrammarError, Place, suggestion
 from lattice_mt.grammar.sources import Sources
 from lattice_mt.grammar.symbols import Alphabet
-from lattice_mt.grammar.syntax import Statement, text_of
+from lattice_mt.grammar.syntax import Node, Statement, text_of
 
 MAX_RANGE = 2_000  # characters: each is an arc at every state of every rule
 MAX_CLASSIFIED = 20_000  # entries
@@ -58,17 +58,17 @@ def _example(statement: Statement, default: str, names: set[str]) -> Example:
 
 def _mentioned_texts(sources: Sources) -> Iterator[str]:
     for statement in sources.statements:
-        for tree in statement.tree.iter_subtrees():
+        for tree in statement.nodes("literal", "chars", "range"):
             if tree.data == "literal":
                 yield text_of(tree.children[0])
-            elif tree.data in ("chars", "range"):
+            else:
                 yield from _characters(statement, tree)
     for entries in sources.word_lists.values():
         for upper, lower, _ in entries:
             yield from (upper, lower)
 
 
-def _characters(statement: Statement, tree: Tree) -> list[str]:
+def _characters(statement: Statement, tree: Node) -> list[str]:
     texts = [text_of(token) for token in tree.children]
     if tree.data == "chars":
         return list(texts[0])
@@ -106,16 +106,16 @@ class _Compiler:
             self.machines[name] = tidy(self.build(body))
         self.places[name] = statement.place()
 
-    def step(self, tree: Tree, name: str) -> str:
+    def step(self, tree: Node, name: str) -> str:
         machine = self.build(tree)
         if tree.data == "reference":
             return str(tree.children[0])
         self.machines[name], self.places[name] = tidy(machine), self.statement.place(tree)
         return name
 
-    def build(self, tree: Tree) -> Fst:
+    def build(self, tree: Node) -> Fst:
         """A new machine for an expression."""
-        parts: list[Any] = tree.children
+        parts = tree.children
         match tree.data:
             case "literal":
                 return self.strings([text_of(parts[0])])
@@ -184,7 +184,7 @@ class _Compiler:
         advice = suggestion(name, self.machines, f'define it first, or write "{name}" for the letters themselves')
         raise self.mistake(f"nothing is called {name}; {advice}", name)
 
-    def set(self, tree: Tree, role: str) -> Fst:
+    def set(self, tree: Node, role: str) -> Fst:
         machine = tidy(self.build(tree))
         if not algebra.is_set(machine):
             raise self.mistake(
@@ -192,7 +192,7 @@ class _Compiler:
             )
         return machine
 
-    def classify(self, tree: Tree) -> Fst:
+    def classify(self, tree: Node) -> Fst:
         table = tidy(self.build(tree))
         if algebra.is_finite(table):
             paths = table.paths(input_token_type="utf8", output_token_type="utf8").items()
@@ -217,7 +217,7 @@ class _Compiler:
         ]
         return algebra.rewrite_rule(change, sides, self.alphabet.labels, _DIRECTIONS[direction])
 
-    def change(self, tree: Tree, otherwise: Token | None) -> Fst:
+    def change(self, tree: Node, otherwise: Token | None) -> Fst:
         if len(tree.children) == 1:
             return self.build(tree.children[0])
         before, arrow, after = tree.children
@@ -229,7 +229,7 @@ class _Compiler:
             raise self.mistake("else is the cost of skipping an optional rule; write (->) here", arrow)
         return change
 
-    def context(self, tree: Tree | None, edge: int) -> Fst:
+    def context(self, tree: Node | None, edge: int) -> Fst:
         if tree is None:
             return self.strings([""])
         outer, self.edge = self.edge, edge
@@ -237,7 +237,7 @@ class _Compiler:
         self.edge = outer
         return machine
 
-    def mistake(self, cause: str, part: Tree | Token) -> GrammarError:
+    def mistake(self, cause: str, part: Node | Token) -> GrammarError:
         return GrammarError(cause, self.statement.place(part))
 
 

@@ -113,7 +113,7 @@ class Grammar:
         ]
 
     def trace(self, text: str, rule: str | None = None, up: bool = False) -> list[Step]:
-        """The steps of the cascade that changed `text`. If one of them rejects it, that is the last, with no strings."""
+        """The steps of the cascade that changed `text`. A step that rejects it comes last, with no strings."""
         if up:  # rules undone one by one give endless guesses, so derive the best reading and read that backwards
             readings = self.apply(text, rule, up=True, limit=1)
             if not readings:

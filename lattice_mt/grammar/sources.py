@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from lark import Token, Tree
+from lark import Token
 
 from lattice_mt.grammar.mistakes import GrammarError, Place, suggestion
-from lattice_mt.grammar.syntax import Statement, parse, text_of
+from lattice_mt.grammar.syntax import Node, Statement, parse, text_of
 from lattice_mt.text.files import read_text
 from lattice_mt.text.tables import Row, split_rows
 
@@ -44,7 +44,7 @@ def _add_file(sources: Sources, text: str, name: str, importers: list[Path]) -> 
                 _add_file(sources, sources.texts[str(path)], _shown(sources, path), [*importers, path])
             continue
         sources.statements.append(statement)
-        for call in statement.tree.find_data("words"):
+        for call in statement.nodes("words"):
             path = _read(sources, statement, call.children[0], importers[-1])
             entries = _entries(sources.texts[str(path)], _shown(sources, path), statement, call)
             sources.word_lists[statement.place(call.children[0])] = entries
@@ -79,7 +79,7 @@ def _read(sources: Sources, statement: Statement, quoted: Token, importer: Path)
     return path
 
 
-def _entries(text: str, file: str, statement: Statement, call: Tree) -> list[Entry]:
+def _entries(text: str, file: str, statement: Statement, call: Node) -> list[Entry]:
     """The rows that a call of `words` selects. If it names no column, they are: upper, lower, weight."""
     lines = ("" if line.lstrip('" ').startswith("#") else line for line in text.split("\n"))
     rows = [row for row in split_rows(lines, file) if any(row.cells)]

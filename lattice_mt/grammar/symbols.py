@@ -1,6 +1,6 @@
 """Between text as people write it and the symbols on a grammar's arcs.
 
-A label is a code point, so a string of symbols is a `str`. A Hangul syllable is its two or three letters (한 is ㅎㅏㄴ),
+A label is a code point, so a string of symbols is a `str`. A Hangul syllable is its letters (한 is ㅎㅏㄴ),
 a tag such as <past> is one private-use character, and OTHER stands for any character that the grammar never mentions.
 """
 

@@ -2,7 +2,7 @@
 
 import re
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
@@ -76,11 +76,20 @@ _STRAY_CHARACTERS = {
 }
 
 
+class Node(Tree):
+    """A part of a statement. `data` names its line in NOTATION, which says what its children are."""
+
+    children: list[Any]
+
+
 class Statement(NamedTuple):
     file: str
-    tree: Tree
+    tree: Node
 
-    def place(self, part: Tree | Token | None = None) -> Place:
+    def nodes(self, *kinds: str) -> list[Node]:
+        return [cast(Node, node) for node in self.tree.iter_subtrees() if node.data in kinds]
+
+    def place(self, part: Node | Token | None = None) -> Place:
         part = self.tree if part is None else part
         start = part if isinstance(part, Token) else part.meta
         return Place(self.file, start.line or 1, start.column or 1)
@@ -88,7 +97,7 @@ class Statement(NamedTuple):
 
 def parse(text: str, file: str) -> list[Statement]:
     try:
-        return [Statement(file, tree) for tree in _parser().parse(text).children]
+        return [Statement(file, cast(Node, tree)) for tree in _parser().parse(text).children]
     except UnexpectedCharacters as error:
         causes = [cause for characters, cause in _STRAY_CHARACTERS.items() if error.char in characters]
         cause = causes[0] if causes else f"{error.char!r} means nothing here; if it is text, put it in double quotes"
@@ -103,7 +112,7 @@ def text_of(token: Token) -> str:
 
 @cache
 def _parser() -> Lark:
-    return Lark(NOTATION, parser="lalr", lexer="basic", propagate_positions=True)
+    return Lark(NOTATION, parser="lalr", lexer="basic", propagate_positions=True, tree_class=Node)
 
 
 def _misplaced(error: UnexpectedToken, text: str, file: str) -> GrammarError:
