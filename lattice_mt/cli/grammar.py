@@ -99,14 +99,18 @@ def _apply(grammar: Grammar, arguments: argparse.Namespace) -> None:
                 raise InputError(
                     f"over {MAX_INPUT_LENGTH:,} characters; give a word or a phrase a line", source, number
                 )
-        found = grammar.apply_many([line for _, line in batch], arguments.rule, arguments.up, arguments.nbest)
+        options = (arguments.rule, arguments.up, arguments.nbest)
+        if arguments.costs:
+            found = [[f"{text} <{cost:g}>" for text, cost in grammar.apply(line, *options)] for _, line in batch]
+        else:
+            found = grammar.apply_many([line for _, line in batch], *options)
         for (number, line), outputs in zip(batch, found, strict=True):
             if arguments.trace:
                 print(*_trace(grammar, line, arguments.rule, arguments.up), sep="\n")
             elif line and not outputs:
                 place = f"{source}:{number}: " if arguments.text is None else ""
                 log.warning("%s%r has no %s", place, line, "analysis" if arguments.up else "output; --trace shows why")
-            print(*(f"{text} <{cost:g}>" if arguments.costs else text for text, cost in outputs), sep="\t")
+            print(*outputs, sep="\t")
 
 
 def _trace(grammar: Grammar, text: str, rule: str | None, up: bool) -> Iterator[str]:

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import pynini
-from pynini import Arc, Fst
+from pynini import Fst
+from pywrapfst import ACCEPTOR, ACYCLIC, Arc, EncodeMapper
 
 from lattice_mt.grammar.symbols import OTHER
 
@@ -18,7 +19,7 @@ _OPEN, _CLOSE = OTHER - 2, OTHER - 1
 def tidy(machine: Fst) -> Fst:
     """Makes `machine` small, in place. Each arc keeps its labels and weight together, so this always ends."""
     machine.rmepsilon()
-    codes = pynini.EncodeMapper(machine.arc_type(), encode_labels=True, encode_weights=True)
+    codes = EncodeMapper(machine.arc_type(), encode_labels=True, encode_weights=True)
     return pynini.determinize(machine.encode(codes)).minimize().decode(codes).arcsort("ilabel")
 
 
@@ -52,11 +53,11 @@ def string_pairs(entries: Iterable[tuple[str, str, float]]) -> Fst:
 
 
 def is_set(machine: Fst) -> bool:
-    return machine.properties(pynini.ACCEPTOR, True) == pynini.ACCEPTOR
+    return machine.properties(ACCEPTOR, True) == ACCEPTOR
 
 
 def is_finite(machine: Fst) -> bool:
-    return machine.properties(pynini.ACYCLIC, True) == pynini.ACYCLIC
+    return machine.properties(ACYCLIC, True) == ACYCLIC
 
 
 def unweighted(strings: Fst) -> Fst:

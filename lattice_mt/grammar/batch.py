@@ -1,48 +1,44 @@
-"""Applies a transducer to thousands of strings at once.
+"""Applies a transducer to thousands of strings in one compiled loop, which follows each path to its end.
 
-Every live path of every string is one element of a few arrays, and each step reads one more symbol of them all.
-This is numpy rather than a numba kernel, whose start-up would take longer than most batches do.
 Its twin is `Grammar.apply`, which composes each string with the transducer.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import pynini
 import pywrapfst
 
-from lattice_mt.grammar.symbols import OTHER, Alphabet
+from lattice_mt.grammar.symbols import CODAS, ONSETS, OTHER, VOWELS, Alphabet
+from lattice_mt.kernels import inner, kernel
 
-_CHUNK = 2_000  # strings whose paths fit in the processor's cache
-_PATHS_PER_STRING = 300  # on average; beyond this, composition is better, because it merges paths
-_LONGEST_INSERTION = 64
+# A string that needs more than this is left to composition, which merges paths and copes with endless ones.
+_MOST_STEPS, _MOST_OUTPUTS, _LONGEST_OUTPUT = 20_000, 128, 256
 _STATE = np.dtype([("final", "f4"), ("first", "u4"), ("arcs", "u4"), ("epsilons", "u4", 2)])
 _ARC = np.dtype([("input", "i4"), ("output", "i4"), ("cost", "f4"), ("target", "i4")])
 
-Paths = list[tuple[float, str]]
-
 
 class ArcTable(NamedTuple):
-    """The arcs that leave `state` on the label in `column` run from `first[state * width + column]` to the next."""
-
-    labels: np.ndarray  # sorted; column 0 is epsilon, and the last is OTHER
-    first: np.ndarray
+    start: int
+    final: np.ndarray
+    first: np.ndarray  # a state's arcs run from here to the next state's, sorted by input
+    input: np.ndarray
     output: np.ndarray
     cost: np.ndarray
     target: np.ndarray
-    final: np.ndarray
-    start: int
 
 
-class _Front(NamedTuple):
-    string: np.ndarray
-    state: np.ndarray
-    cost: np.ndarray
-    step: np.ndarray  # the path's latest entry in the history
+class _Scratch(NamedTuple):
+    stack: np.ndarray  # rows of: arc, symbols read, symbols written before the arc
+    stack_cost: np.ndarray
+    path: np.ndarray
+    texts: np.ndarray  # a row for each distinct output, which ends in 0
+    costs: np.ndarray
 
 
-def arc_table(machine: pynini.Fst, alphabet: Alphabet) -> ArcTable:
+def arc_table(machine: pynini.Fst) -> ArcTable:
     """`machine` must be sorted by input label."""
     # A const FST file ends in an array of states and an array of arcs.
     data = pywrapfst.convert(machine, "const").write_to_string()
@@ -50,94 +46,152 @@ def arc_table(machine: pynini.Fst, alphabet: Alphabet) -> ArcTable:
     arcs_at = len(data) - arc_count * _ARC.itemsize
     arcs = np.frombuffer(data, _ARC, arc_count, arcs_at)
     states = np.frombuffer(data, _STATE, machine.num_states(), arcs_at - machine.num_states() * _STATE.itemsize)
-    labels = np.array([0, *alphabet.labels])
-    cells = np.repeat(np.arange(len(states)), states["arcs"]) * len(labels) + np.searchsorted(labels, arcs["input"])
-    first = np.zeros(len(states) * len(labels) + 1, np.int32)
-    np.cumsum(np.bincount(cells, minlength=len(first) - 1), out=first[1:])
-    output, cost, target = arcs["output"].copy(), arcs["cost"].copy(), arcs["target"].astype(np.intp)
-    return ArcTable(labels, first, output, cost, target, states["final"].copy(), machine.start())
+    first = np.append(states["first"], arc_count).astype(np.int32)
+    columns = (arcs[name].copy() for name in ("input", "output", "cost", "target"))
+    return ArcTable(machine.start(), states["final"].copy(), first, *columns)
 
 
-def walk(table: ArcTable, strings: Sequence[str], alphabet: Alphabet) -> list[Paths | None]:
-    """The cost and text of each string's paths, or None where they are too many to follow one by one."""
-    if table.start == pynini.NO_STATE_ID:
-        return [[] for _ in strings]
-    found: list[Paths | None] = []
-    for at in range(0, len(strings), _CHUNK):
-        chunk = strings[at : at + _CHUNK]
-        try:
-            found += _walk_chunk(table, chunk, alphabet)
-        except OverflowError:
-            found += [None] * len(chunk)
+def walk(table: ArcTable, texts: Sequence[str], alphabet: Alphabet, limit: int, beam: float) -> list[list[str] | None]:
+    """Each text's outputs, best first, or None where they are too many to follow one by one."""
+    if not len(table.final):
+        return [[] for _ in texts]
+    codes = np.frombuffer(alphabet.encode("\0".join([*texts, ""])).encode("utf-32-le"), np.int32)
+    known = np.zeros(0x110000, np.bool_)
+    known[[0, *alphabet.labels]] = True
+    labels = np.where(known[codes], codes, np.int32(OTHER))
+    scratch = _Scratch(
+        np.empty((_MOST_STEPS, 3), np.int32),
+        np.empty(_MOST_STEPS, np.float32),
+        np.empty(_LONGEST_OUTPUT + 1, np.int32),
+        np.empty((_MOST_OUTPUTS, _LONGEST_OUTPUT + 1), np.int32),
+        np.empty(_MOST_OUTPUTS, np.float64),
+    )
+    counts, written = np.empty(len(texts), np.int32), np.empty(2 * len(codes), np.int32)
+    while (size := _walk(table, codes, labels, limit, float(beam), scratch, counts, written)) > len(written):
+        written = np.empty(size, np.int32)
+    outputs = alphabet.name_tags(_join_syllables(written[:size]).tobytes().decode("utf-32-le")).split("\0")
+    bounds = [0, *np.cumsum(np.maximum(counts, 0)).tolist()]
+    found: list[list[str] | None] = [outputs[first:last] for first, last in pairwise(bounds)]
+    for index in np.flatnonzero(counts < 0):
+        found[index] = None
     return found
 
 
-def _walk_chunk(table: ArcTable, strings: Sequence[str], alphabet: Alphabet) -> list[Paths]:
-    count, width = len(strings), len(table.labels)
-    lengths = np.fromiter(map(len, strings), np.intp, count)
-    codes = np.frombuffer("\0".join([*strings, ""]).encode("utf-32-le"), np.int32)
-    columns = np.minimum(np.searchsorted(table.labels, codes), width - 1)
-    columns[(table.labels[columns] != codes) | (codes == 0)] = width - 1
-    starts = np.cumsum(lengths + 1) - lengths - 1
-    parents, outputs, steps = [np.zeros(1, np.intp)], [np.zeros(1, np.int32)], 1
-
-    def advance(front: _Front, positions: np.ndarray | None) -> _Front:
-        """Follows the arcs that read each path's symbol at `positions`, or with None those that read nothing."""
-        nonlocal steps
-        cells = front.state * width + (0 if positions is None else columns[positions])
-        first = table.first[cells]
-        counts = table.first[cells + 1] - first
-        if counts.sum() > _PATHS_PER_STRING * count:
-            raise OverflowError
-        source = np.repeat(np.arange(len(cells)), counts)
-        arcs = np.arange(len(source)) + (first - np.cumsum(counts) + counts)[source]
-        written = table.output[arcs]
-        if positions is not None and (copied := np.flatnonzero(written == OTHER)).size:
-            written[copied] = codes[positions[source[copied]]]
-        parents.append(front.step[source])
-        outputs.append(written)
-        steps += len(arcs)
-        cost = front.cost[source] + table.cost[arcs]
-        return _Front(front.string[source], table.target[arcs], cost, np.arange(steps - len(arcs), steps))
-
-    front = _Front(np.arange(count), np.full(count, table.start), np.zeros(count, np.float32), np.zeros(count, np.intp))
-    finished = []
-    for position in range(lengths.max() + 1):
-        layers = [front]
-        while len(layers[-1].state):
-            if len(layers) > _LONGEST_INSERTION:
-                raise OverflowError
-            layers.append(advance(layers[-1], None))
-        front = _joined(layers)
-        ended = lengths[front.string] == position
-        if ended.any():
-            finished.append(_chosen(front, ended & np.isfinite(table.final[front.state])))
-            front = _chosen(front, ~ended)
-        front = advance(front, starts[front.string] + position)
-
-    found: list[Paths] = [[] for _ in strings]
-    done = _joined([front, *finished])
-    costs = (done.cost + table.final[done.state]).astype(float).round(3)
-    texts = alphabet.decode(_read_back(done.step, np.concatenate(parents), np.concatenate(outputs))).split("\0")
-    for string, path in zip(done.string.tolist(), zip(costs.tolist(), texts, strict=False), strict=True):
-        found[string].append(path)
-    return found
+@kernel
+def _walk(
+    table: ArcTable,
+    codes: np.ndarray,
+    labels: np.ndarray,
+    limit: int,
+    beam: float,
+    scratch: _Scratch,
+    counts: np.ndarray,
+    written: np.ndarray,
+) -> int:
+    """Fills in each string's count of outputs, or -1, and returns how much room they need in `written`."""
+    position = size = 0
+    for string in range(len(counts)):
+        found = _search(table, codes, labels, position, scratch)
+        counts[string], ceiling = min(found, 0), np.inf
+        for _ in range(min(found, limit)):
+            best = 0
+            for other in range(1, found):
+                gap = scratch.costs[other] - scratch.costs[best]
+                if gap < 0 or (gap == 0 and _compare(scratch.texts[other], scratch.texts[best]) < 0):
+                    best = other
+            if scratch.costs[best] > ceiling:
+                break
+            ceiling = min(ceiling, scratch.costs[best] + beam)
+            scratch.costs[best] = np.inf
+            counts[string] += 1
+            for symbol in scratch.texts[best]:
+                if size < len(written):
+                    written[size] = symbol
+                size += 1
+                if symbol == 0:
+                    break
+        while codes[position]:
+            position += 1
+        position += 1
+    return size
 
 
-def _joined(fronts: list[_Front]) -> _Front:
-    return _Front(*map(np.concatenate, zip(*fronts, strict=True)))
+@inner
+def _search(table: ArcTable, codes: np.ndarray, labels: np.ndarray, position: int, scratch: _Scratch) -> int:
+    """Depth first through the paths of the string at `position`. Returns the count of its outputs, or -1."""
+    stack, path = scratch.stack, scratch.path
+    state, cost, length, depth, pushed, found = table.start, np.float32(0), 0, 0, 0, 0
+    while True:
+        label, last = labels[position], table.first[state + 1]
+        if label == 0 and table.final[state] < np.inf:
+            path[length] = 0
+            found = _remember(scratch, found, length, np.rint((cost + table.final[state]) * 1000.0) / 1000)
+        arc = table.first[state]
+        while arc < last and table.input[arc] <= label:
+            if 0 < table.input[arc] < label:
+                arc = _first_not_below(table.input, arc, last, label)
+                continue
+            if pushed == _MOST_STEPS:
+                return -1
+            stack[depth, 0], stack[depth, 1], stack[depth, 2], scratch.stack_cost[depth] = arc, position, length, cost
+            depth, pushed, arc = depth + 1, pushed + 1, arc + 1
+        if depth == 0 or found < 0:
+            return found
+        depth -= 1
+        arc, position, length = stack[depth, 0], stack[depth, 1], stack[depth, 2]
+        state, cost = table.target[arc], scratch.stack_cost[depth] + table.cost[arc]
+        if table.output[arc]:
+            if length == _LONGEST_OUTPUT:
+                return -1
+            path[length] = codes[position] if table.output[arc] == OTHER and table.input[arc] else table.output[arc]
+            length += 1
+        position += table.input[arc] != 0
 
 
-def _chosen(front: _Front, mask: np.ndarray) -> _Front:
-    chosen = np.flatnonzero(mask)
-    return _Front(*(column[chosen] for column in front))
+@inner
+def _first_not_below(labels: np.ndarray, low: int, high: int, label: int) -> int:
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if labels[middle] < label else (low, middle)
+    return low
 
 
-def _read_back(steps: np.ndarray, parents: np.ndarray, outputs: np.ndarray) -> str:
-    """What each path wrote, with a null character after each."""
-    columns = [np.full(len(steps), -1, np.int32)]
-    while steps.any():
-        columns.append(outputs[steps])
-        steps = parents[steps]
-    written = np.stack(columns[::-1], axis=1).ravel()
-    return np.maximum(written[written != 0], 0).tobytes().decode("utf-32-le")
+@inner
+def _remember(scratch: _Scratch, found: int, length: int, cost: float) -> int:
+    for row in range(found):
+        if _compare(scratch.texts[row], scratch.path) == 0:
+            scratch.costs[row] = min(scratch.costs[row], cost)
+            return found
+    if found == _MOST_OUTPUTS:
+        return -1
+    for at in range(length + 1):
+        scratch.texts[found, at] = scratch.path[at]
+    scratch.costs[found] = cost
+    return found + 1
+
+
+@inner
+def _compare(one: np.ndarray, other: np.ndarray) -> int:
+    at = 0
+    while one[at] and one[at] == other[at]:
+        at += 1
+    return one[at] - other[at]
+
+
+def _join_syllables(codes: np.ndarray) -> np.ndarray:
+    """`symbols.join_syllables`, for an array that ends in 0."""
+
+    def index_in(letters: str) -> np.ndarray:
+        table = np.full(0x110000, -1, np.int8)
+        table[list(map(ord, letters))] = range(len(letters))
+        return table[padded]
+
+    padded = np.append(codes, np.zeros(2, np.int32))
+    onset, vowel, coda = index_in(ONSETS), index_in(VOWELS), index_in(CODAS)
+    starts = np.flatnonzero((onset[:-1] >= 0) & (vowel[1:] >= 0))
+    codas = np.where(vowel[starts + 3] < 0, coda[starts + 2] + 1, 0)
+    padded[starts] = (
+        ord("가") + (onset[starts].astype(np.int32) * len(VOWELS) + vowel[starts + 1]) * (len(CODAS) + 1) + codas
+    )
+    padded[starts + 1] = padded[starts[codas > 0] + 2] = -1
+    return padded[padded >= 0][:-2]

@@ -37,4 +37,4 @@ def inflect_many(words: Iterable[tuple[str, str]]) -> list[dict[str, list[str]]]
     if unknown := {pos for _, pos in words} - TAGS.keys():
         raise InputError(f"unknown part of speech {min(unknown)!r}; use one of {', '.join(TAGS)}")
     outputs = iter(english_grammar().apply_many([f"{lemma}<{tag}>" for lemma, pos in words for tag in TAGS[pos]]))
-    return [{tag: [form for form, _ in next(outputs)] for tag in TAGS[pos]} for _, pos in words]
+    return [{tag: next(outputs) for tag in TAGS[pos]} for _, pos in words]

@@ -72,7 +72,7 @@ def conjugate_many(rows: Iterable[tuple[str, str | None, str]], rare: bool = Fal
     results: list[list[str] | InputError] = []
     for (lemma, pos, endings), found in zip(rows, outputs, strict=True):
         try:  # a row that is not in the grammar's own notation gets a closer look
-            results.append([form for form, _ in found] or conjugate(lemma, endings, pos, rare))
+            results.append(found or conjugate(lemma, endings, pos, rare))
         except InputError as error:
             results.append(error)
     return results

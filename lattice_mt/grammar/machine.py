@@ -1,6 +1,8 @@
 """A compiled grammar: applying it in either direction, tracing it, and running its examples."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -19,8 +21,9 @@ if TYPE_CHECKING:
 
 MAX_INPUT_LENGTH = 1_000  # characters
 DEFAULT_LIMIT = 100  # outputs; a grammar may have endlessly many
-_SMALLEST_BATCH = 300  # below this, loading numpy costs more than it saves
+_SMALLEST_BATCH = 3_000  # below this, loading numba costs more than it saves
 _SHOWN_IN_TRACE = 8
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 class Output(NamedTuple):
@@ -97,19 +100,20 @@ class Grammar:
         up: bool = False,
         limit: int = DEFAULT_LIMIT,
         beam: float | None = None,
-    ) -> list[list[Output]]:
-        """What `apply` gives for each text, several times faster."""
-        if len(texts) < _SMALLEST_BATCH:
-            return [self.apply(text, rule, up, limit, beam) for text in texts]
-        from lattice_mt.grammar import batch
-
+    ) -> list[list[str]]:
+        """The texts of what `apply` gives for each of `texts`. Thousands at once are many times faster."""
         key = (rule or self.main, up)
-        if key not in self._tables:
-            self._tables[key] = batch.arc_table(self._machine(rule, up), self.alphabet)
-        found = batch.walk(self._tables[key], [self._encode(text) for text in texts], self.alphabet)
+        found: list[list[str] | None] = [None] * len(texts)
+        if len(texts) >= _SMALLEST_BATCH:
+            from lattice_mt.grammar import batch
+
+            _check(texts)
+            if key not in self._tables:
+                self._tables[key] = batch.arc_table(self._machine(rule, up))
+            found = batch.walk(self._tables[key], texts, self.alphabet, limit, _widest_gap(beam))
         return [
-            self.apply(text, rule, up, limit, beam) if paths is None else _ranked(paths, limit, beam)
-            for text, paths in zip(texts, found, strict=True)
+            [output.text for output in self.apply(text, rule, up, limit, beam)] if outputs is None else outputs
+            for text, outputs in zip(texts, found, strict=True)
         ]
 
     def trace(self, text: str, rule: str | None = None, up: bool = False) -> list[Step]:
@@ -178,10 +182,7 @@ class Grammar:
             yield from self._steps(step)
 
     def _encode(self, text: str) -> str:
-        if len(text) > MAX_INPUT_LENGTH:
-            raise InputError(
-                f"the text is over {MAX_INPUT_LENGTH:,} characters long; give a word or a phrase at a time"
-            )
+        _check([text])
         return self.alphabet.encode(text)
 
     def _lattice(self, symbols: str, machine: Fst) -> Fst:
@@ -189,7 +190,7 @@ class Grammar:
         return lattice if self.alphabet.symbols.issuperset(symbols) else _restore_unknown(lattice)
 
     def _outputs(self, lattice: Fst, limit: int, beam: float | None) -> list[Output]:
-        if lattice.start() == pynini.NO_STATE_ID:
+        if not lattice.num_states():
             return []
         if beam is not None and lattice.num_states() > 100:
             lattice.prune(weight=beam)
@@ -199,7 +200,23 @@ class Grammar:
             paths = list(
                 _paths(pynini.shortestpath(lattice.project("output").rmepsilon(), nshortest=limit, unique=True))
             )
-        return _ranked([(cost, self.alphabet.decode(symbols)) for cost, symbols in paths], limit, beam)
+        paths.sort()
+        costs: dict[str, float] = {}
+        for cost, symbols in paths:
+            if len(costs) < limit and cost <= paths[0][0] + _widest_gap(beam):
+                costs.setdefault(symbols, cost)
+        return [Output(self.alphabet.decode(symbols), cost) for symbols, cost in costs.items()]
+
+
+def _widest_gap(beam: float | None) -> float:
+    return math.inf if beam is None else beam - 0.0005  # costs are rounded to three places
+
+
+def _check(texts: Sequence[str]) -> None:
+    if max(map(len, texts)) > MAX_INPUT_LENGTH:
+        raise InputError(f"the text is over {MAX_INPUT_LENGTH:,} characters long; give a word or a phrase at a time")
+    if _NOT_TEXT.search("".join(texts)):
+        raise InputError("the text holds a null character or undecoded bytes; save it as UTF-8")
 
 
 def _paths(lattice: Fst) -> Iterator[tuple[float, str]]:
@@ -207,19 +224,6 @@ def _paths(lattice: Fst) -> Iterator[tuple[float, str]]:
     while not paths.done():
         yield round(float(paths.weight()), 3), paths.ostring()
         paths.next()
-
-
-def _ranked(paths: Iterable[tuple[float, str]], limit: int, beam: float | None) -> list[Output]:
-    best: dict[str, Output] = {}
-    ceiling = None
-    for cost, text in sorted(paths):
-        if ceiling is None:
-            ceiling = cost + (float("inf") if beam is None else beam - 0.001)
-        elif cost > ceiling or len(best) == limit:
-            break
-        if text not in best:
-            best[text] = Output(text, cost)
-    return list(best.values())
 
 
 def _restore_unknown(lattice: Fst) -> Fst:

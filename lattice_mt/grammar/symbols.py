@@ -10,15 +10,16 @@ from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
 
 import pynini
+from pywrapfst import Arc, SymbolTable
 
 FIRST_TAG = 0xF0000
 OTHER = 0xFFFFD
 TAG = re.compile(r"<[^\W\d][\w-]*>")
 
-_ONSETS = "ㄱㄲㄴㄷㄸㄹㅁㅂㅃㅅㅆㅇㅈㅉㅊㅋㅌㅍㅎ"
-_VOWELS = "ㅏㅐㅑㅒㅓㅔㅕㅖㅗㅘㅙㅚㅛㅜㅝㅞㅟㅠㅡㅢㅣ"
-_CODAS = "ㄱㄲㄳㄴㄵㄶㄷㄹㄺㄻㄼㄽㄾㄿㅀㅁㅂㅄㅅㅆㅇㅈㅊㅋㅌㅍㅎ"
-_SYLLABLE = re.compile(f"([{_ONSETS}][{_VOWELS}](?:[{_CODAS}](?![{_VOWELS}]))?)")
+ONSETS = "ㄱㄲㄴㄷㄸㄹㅁㅂㅃㅅㅆㅇㅈㅉㅊㅋㅌㅍㅎ"
+VOWELS = "ㅏㅐㅑㅒㅓㅔㅕㅖㅗㅘㅙㅚㅛㅜㅝㅞㅟㅠㅡㅢㅣ"
+CODAS = "ㄱㄲㄳㄴㄵㄶㄷㄹㄺㄻㄼㄽㄾㄿㅀㅁㅂㅄㅅㅆㅇㅈㅊㅋㅌㅍㅎ"
+_SYLLABLE = re.compile(f"([{ONSETS}][{VOWELS}](?:[{CODAS}](?![{VOWELS}]))?)")
 
 
 def split_syllables(text: str) -> str:
@@ -34,15 +35,16 @@ def join_syllables(letters: str) -> str:
 
 @cache
 def _syllable_of() -> dict[str, str]:
-    spellings = [onset + vowel + coda for onset in _ONSETS for vowel in _VOWELS for coda in ("", *_CODAS)]
+    spellings = [onset + vowel + coda for onset in ONSETS for vowel in VOWELS for coda in ("", *CODAS)]
     return {letters: chr(code) for code, letters in enumerate(spellings, ord("가"))}
 
 
 @cache
-def _letters_of() -> dict[int, str]:
-    table = {ord(syllable): letters for letters, syllable in _syllable_of().items()}
-    for first, letters in ((0x1100, _ONSETS), (0x1161, _VOWELS), (0x11A8, _CODAS)):  # the conjoining jamo
-        table.update(enumerate(letters, first))
+def _letters_of() -> list[int | str]:
+    """A table for `str.translate`, which reads a list faster than a dict."""
+    table: list[int | str] = [*range(ord("가")), *_syllable_of()]
+    for first, letters in ((0x1100, ONSETS), (0x1161, VOWELS), (0x11A8, CODAS)):  # the conjoining jamo
+        table[first : first + len(letters)] = letters
     return table
 
 
@@ -67,11 +69,14 @@ class Alphabet:
     def encode(self, text: str) -> str:
         text = unicodedata.normalize("NFC", text)
         if "<" in text:
-            text = TAG.sub(lambda tag: self.tags.get(tag[0], tag[0]), text)
+            for tag, symbol in self.tags.items():
+                text = text.replace(tag, symbol)
         return text.translate(_letters_of())
 
     def decode(self, symbols: str) -> str:
-        text = join_syllables(symbols)
+        return self.name_tags(join_syllables(symbols))
+
+    def name_tags(self, text: str) -> str:
         for tag, symbol in self.tags.items():
             text = text.replace(symbol, tag)
         return text.replace(chr(OTHER), "<other>")
@@ -85,11 +90,11 @@ class Alphabet:
         path.set_start(0)
         path.set_final(len(symbols))
         for at, symbol in enumerate(symbols):
-            path.add_arc(at, pynini.Arc(ord(symbol), ord(symbol) if symbol in self.symbols else OTHER, 0, at + 1))
+            path.add_arc(at, Arc(ord(symbol), ord(symbol) if symbol in self.symbols else OTHER, 0, at + 1))
         return path
 
-    def symbol_table(self) -> pynini.SymbolTable:
-        table = pynini.SymbolTable("grammar")
+    def symbol_table(self) -> SymbolTable:
+        table = SymbolTable("grammar")
         table.add_symbol("<epsilon>", 0)
         for letter in self.letters:
             visible = letter.isprintable() and not letter.isspace()
