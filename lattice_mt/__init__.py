@@ -8,6 +8,10 @@ __version__ = "0.1.0"
 # Each name is imported on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
     "InputError": "errors",
+    "Lattice": "fst.lattice",
+    "Recipe": "systems.training",
+    "Translator": "systems.translator",
+    "train": "systems.training",
     "analyze": "grammar.korean",
     "compile_grammar": "grammar.loading",
     "conjugate": "grammar.korean",

@@ -4,6 +4,7 @@ import argparse
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from lattice_mt.errors import InputError
 from lattice_mt.text.files import STANDARD_INPUT, read_lines
@@ -43,3 +44,18 @@ def input_lines(arguments: argparse.Namespace, languages: Sequence[str]) -> Iter
     if re.search("[\udc80-\udcff]", arguments.text):
         raise InputError("TEXT is not valid in the terminal's encoding; put it in a file and use --input")
     return iter(re.split("\r\n|\r|\n", arguments.text.removesuffix("\n")))
+
+
+def add_pruning(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("search").add_argument
+    add("--beam", type=whole_number(1, 100_000), metavar="N", help="hypotheses tried at each step; fewer is faster")
+    add("--distortion-limit", type=whole_number(0, 60), metavar="N", help="the longest jump; 0 keeps the source order")
+
+
+def pruning_changes(arguments: argparse.Namespace) -> dict[str, Any]:
+    return given(arguments, "beam", "distortion_limit")
+
+
+def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Those of the named options that have a value, so that the rest keep the library's defaults."""
+    return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}

@@ -30,6 +30,11 @@ class Sentences:
     def lengths(self) -> np.ndarray:
         return np.diff(self.offsets)
 
+    def select(self, keep: np.ndarray) -> "Sentences":
+        """Only the sentences for which `keep` is true."""
+        offsets = np.append(0, np.cumsum(self.lengths[keep]))
+        return Sentences(self.ids[np.repeat(keep, self.lengths)], offsets, self.words)
+
 
 def number_words(sentences: Iterable[Sequence[str]], known: Sequence[str] = ()) -> Sentences:
     """Gives each word an id: first those in `known`, then the rest as they appear."""
@@ -39,3 +44,18 @@ def number_words(sentences: Iterable[Sequence[str]], known: Sequence[str] = ()) 
         ids.extend(map(numbers.__getitem__, sentence))
         offsets.append(len(ids))
     return Sentences(np.array(ids, np.int32), np.array(offsets, np.int64), list(numbers))
+
+
+def without_opening_capitals(text: Sentences) -> tuple[Sentences, bool]:
+    """If sentences begin with a capital, gives each first word the case that it usually has elsewhere, and says so."""
+    openings = text.offsets[:-1][text.lengths > 0]
+    is_capital = np.array([word[:1].isupper() for word in text.words], bool)
+    if 2 * is_capital[text.ids[openings]].sum() <= len(openings):
+        return text, False
+    elsewhere = np.bincount(np.delete(text.ids, openings), minlength=len(text.words))
+    numbers = {word: n for n, word in enumerate(text.words)}
+    lower = np.array([numbers.get(word.lower(), n) for word, n in numbers.items()], np.int32)
+    usual = np.where(elsewhere[lower] >= elsewhere, lower, np.arange(len(lower), dtype=np.int32))
+    ids = text.ids.copy()
+    ids[openings] = usual[ids[openings]]
+    return Sentences(ids, text.offsets, text.words), True

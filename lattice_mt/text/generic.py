@@ -11,6 +11,9 @@ _NUMBER = r"\d+(?:[.,:/-]\d+)+"  # also dates, times and scores
 _INITIALS = r"(?:\p{L}\.){2,}"
 _WORD = r"[\p{L}\p{N}][\p{L}\p{M}\p{N}_]*"
 _TOKEN = regex.compile(rf"{ADDRESS}|{_NUMBER}|{_INITIALS}|{_WORD}(?:['-]{_WORD})*|\.\.\.|(?=\S)\X")
+_ORDINARY = regex.compile(
+    r"""(?:\p{L}[\p{L}\p{M}\p{N}'.-]*|\d{1,2}|\d+\p{L}+|'\p{L}+|[.,!?:;"'%$、。！？「」-]|\.\.\.)"""
+)
 _INVISIBLE = regex.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _PLAIN_FORMS = {0x2018: "'", 0x2019: "'", 0x201C: '"', 0x201D: '"', 0x2026: "..."}
 _PLAIN_FORMS |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width ASCII
@@ -30,6 +33,14 @@ def tokenize(text: str) -> list[str]:
 
 def keys(tokens: Sequence[str]) -> list[str]:
     return [token.lower() for token in tokens]
+
+
+def is_verbatim(token: str) -> bool:
+    """Whether a token should reach the output untouched: a long number, an address, a bracket, a symbol.
+
+    A corpus has each of these too seldom for its phrases to be trusted with them.
+    """
+    return not _ORDINARY.fullmatch(token)
 
 
 def join(tokens: Sequence[str]) -> str:

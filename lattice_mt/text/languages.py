@@ -24,6 +24,12 @@ _LANGUAGES = {
     "ja": Language("ja", japanese.tokenize, generic.keys, japanese.join, space=""),
     "vi": Language("vi", vietnamese.tokenize, vietnamese.keys, generic.join),
 }
+_TELLTALES = {
+    "en": r"^[\0-\x7f‘’“”–—…]*$",
+    "ja": "[ぁ-ヶ一-鿿]",
+    "ko": "[가-힣]",
+    "vi": "(?i)[àáâãèéêìíòóôõùúýăđĩũơưạ-ỹ]",
+}
 
 
 def language(code: str) -> Language:
@@ -31,3 +37,17 @@ def language(code: str) -> Language:
     if not re.fullmatch(r"[a-z]{2,3}([-_][A-Za-z0-9]+)*", code):
         raise InputError(f"{code!r} is not a language code; use one such as vi, en, ja or ko")
     return _LANGUAGES.get(code) or Language(code, generic.tokenize, generic.keys, generic.join)
+
+
+def seems_swapped(left: Sequence[str], right: Sequence[str], source: str, target: str) -> bool:
+    """Whether two columns, by their letters, are in (target, source) order rather than (source, target)."""
+    straight = share_in(left, source) + share_in(right, target)
+    return share_in(left, target) + share_in(right, source) > straight + 0.2
+
+
+def share_in(texts: Sequence[str], code: str) -> float:
+    """Roughly how many of the texts look like the language. 0 for a language that we cannot tell by its letters."""
+    sample = texts[:: len(texts) // 1000 + 1]
+    if code not in _TELLTALES or not sample:
+        return 0.0
+    return sum(bool(re.search(_TELLTALES[code], text)) for text in sample) / len(sample)

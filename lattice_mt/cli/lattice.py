@@ -1,0 +1,81 @@
+"""Write or draw a sentence's lattice at any stage of the cascade.
+
+A pivot model's stages are segments, dictionary, inflected, rules, expanded, fluent and pruned. As fst or
+att, `pruned` is a deterministic acceptor, and the others are transducers from the source tokens.
+
+examples:
+  lattice-mt lattice "Kinh tế thế giới" --format svg --out economy.svg
+  lattice-mt lattice "Kinh tế thế giới" --dict vnedict.txt --stage dictionary --format att
+  lattice-mt lattice --model vi-ja --input news.vi --format plf > news.plf
+"""
+
+import argparse
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from lattice_mt.cli.models import add_model, open_translator
+from lattice_mt.cli.options import add_text, input_lines
+from lattice_mt.errors import InputError
+from lattice_mt.fst.drawing import draw_lattice
+from lattice_mt.fst.formats import to_att, to_plf
+from lattice_mt.fst.lattice import Lattice
+from lattice_mt.storage import replacing
+from lattice_mt.systems.pivot.cascade import dictionary_cascade
+from lattice_mt.systems.translation import Stages, pick_stage
+
+FORMATS = ("fst", "att", "plf", "dot", "svg", "png")
+_ONE_TO_A_FILE = ("fst", "svg", "png")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_text(parser)
+    add_model(parser)
+    add = parser.add_argument
+    add("--dict", action="append", metavar="FILE", help="use these dictionaries, and no model")
+    add("--via", default="en", metavar="LANG", help="the language that --dict leads to (default: en)")
+    add("--stage", metavar="NAME", help="default: the last, which is searched")
+    add("--format", choices=FORMATS, help="default: by the ending of --out, or else att")
+    add("--out", metavar="FILE", help="default: standard output")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    ending = Path(arguments.out or "").suffix[1:].lower()
+    file_format = arguments.format or (ending if ending in FORMATS else "att")
+    if file_format in ("fst", "png") and not arguments.out and sys.stdout.isatty():
+        raise InputError(f"{file_format} is a binary format; name a file with --out")
+    if arguments.dict and arguments.model:
+        raise InputError("give either --model or --dict, not both")
+    if arguments.dict:
+        cascade = dictionary_cascade(arguments.dict, arguments.source or "vi", arguments.via, arguments.encoding)
+        source, stages = cascade.source, cascade.stages
+    else:
+        system = open_translator(arguments).system
+        source, stages = system.source, system.stages  # type: ignore[assignment]
+    lines: Iterable[str] = input_lines(arguments, [source.code])
+    if file_format in _ONE_TO_A_FILE:
+        lines = [line for line in lines if line.strip()]
+        if len(lines) != 1:
+            raise InputError(f"a {file_format} file holds one lattice; give one line of text, not {len(lines)}")
+    parts = _rendered((stages(line) for line in lines), arguments.stage, file_format)
+    if not arguments.out:
+        sys.stdout.buffer.writelines(parts)
+        return
+    with replacing(arguments.out) as draft, draft.open("wb") as file:
+        file.writelines(parts)
+
+
+def _rendered(sentences: Iterable[Stages], stage: str | None, file_format: str) -> Iterator[bytes]:
+    for n, stages in enumerate(sentences):
+        if n and file_format == "att":
+            yield b"\n"
+        yield _render(pick_stage(stages, stage), file_format, (stage or [*stages][-1]) == "pruned")
+
+
+def _render(lattice: Lattice, file_format: str, deterministic: bool) -> bytes:
+    if file_format == "plf":
+        return f"{to_plf(lattice)}\n".encode()
+    if file_format not in ("fst", "att"):
+        return draw_lattice(lattice, file_format)
+    fst = lattice.to_acceptor() if deterministic else lattice.to_fst()
+    return fst.write_to_string() if file_format == "fst" else to_att(fst).encode()

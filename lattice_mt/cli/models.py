@@ -1,0 +1,25 @@
+"""Choosing a translator from --model, --from and --to."""
+
+import argparse
+
+from lattice_mt.errors import InputError
+from lattice_mt.systems.translator import Translator
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--model", metavar="DIR", help="a trained model (default: the Vietnamese→Japanese one)")
+    parser.add_argument("--from", dest="source", metavar="LANG", help="default: the model's")
+    parser.add_argument("--to", dest="target", metavar="LANG", help="default: the model's")
+
+
+def open_translator(arguments: argparse.Namespace) -> Translator:
+    if arguments.model is None:
+        wanted = arguments.source or "vi", arguments.target or "ja"
+        if wanted != ("vi", "ja"):
+            raise InputError(f"no built-in model for {'→'.join(wanted)}; run `lattice-mt train`, then give --model")
+        return Translator.load()
+    translator = Translator.load(arguments.model)
+    source, target = translator.system.source.code, translator.system.target.code
+    if (arguments.source or source, arguments.target or target) != (source, target):
+        raise InputError(f"this model translates {source}→{target}; leave out --from and --to", arguments.model)
+    return translator

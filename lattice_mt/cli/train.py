@@ -1,0 +1,71 @@
+"""Build a translation model.
+
+examples:
+  lattice-mt train --from vi --via en --to ja --corpus en-ja.tsv --dict vnedict.txt --dev vi-ja.tsv --out vi-ja
+  lattice-mt train --from en --to ja --corpus train.en train.ja --out en-ja
+"""
+
+import argparse
+
+from lattice_mt.align.symmetrize import RULES
+from lattice_mt.cli.options import add_encoding, add_pruning, add_threads, given, pruning_changes, whole_number
+from lattice_mt.errors import InputError
+from lattice_mt.phrases.estimate import PhraseLimits
+from lattice_mt.systems.pivot.cascade import PRESETS
+from lattice_mt.systems.pivot.expand import MAX_PATH_LENGTH
+from lattice_mt.systems.training import Recipe, train
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--from", dest="source", required=True, metavar="LANG")
+    add("--via", metavar="LANG", help="the pivot language, which the dictionaries lead to and the corpus leads from")
+    add("--to", dest="target", required=True, metavar="LANG")
+    add(
+        "--corpus",
+        nargs="+",
+        action="extend",
+        required=True,
+        metavar="FILE",
+        help="a table of pairs, or two parallel files",
+    )
+    add("--dict", action="append", default=[], metavar="FILE", help="TSV, VNEDICT, StarDict or FVDP; may be repeated")
+    add("--dev", nargs="+", default=[], metavar="FILE", help="source-target pairs to tune the weights on")
+    add("--lm", metavar="FILE", help="your own language model: ARPA joins the search, a KenLM binary reranks")
+    add("--out", required=True, metavar="DIR", help="where to save the model; an earlier one there is replaced")
+    add("--licence", action="append", default=[], metavar="FILE=TERMS", help="an input's licence, for the record")
+    add_encoding(parser)
+    add_threads(parser)
+
+    add = parser.add_argument_group("method").add_argument
+    add("--preset", choices=PRESETS, default="best", help="how pivot lattices are built (default: best)")
+    add(
+        "--path-length",
+        type=whole_number(1, MAX_PATH_LENGTH),
+        metavar="N",
+        help="neighbours that a phrase may rearrange",
+    )
+    add("--no-core", dest="core", action="store_false", help="leave out our core dictionary")
+    add("--aligner", metavar="NAME", help="any model of `lattice-mt align`")
+    add("--symmetrize", choices=[*RULES, "posterior"], metavar="RULE", help=f"default: {Recipe.symmetrize}")
+    add("--phrase-length", type=whole_number(1, 20), metavar="N", help="the longest source phrase")
+    add("--order", type=whole_number(1, 20), metavar="N", help="of the language model")
+    add("--rounds", type=whole_number(0, 100), metavar="N", help=f"of tuning (default: {Recipe.rounds})")
+    add("--seed", type=whole_number(0, 2**31), metavar="N")
+    add_pruning(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if not all("=" in licence for licence in arguments.licence):
+        raise InputError("--licence takes a file's name and its terms, as in --licence 'vnedict.txt=CC BY 3.0'")
+    length = arguments.phrase_length
+    recipe = Recipe(
+        dictionaries=arguments.dict,
+        licences=dict(licence.split("=", 1) for licence in arguments.licence),
+        limits=PhraseLimits(length, length + 2) if length else Recipe.limits,
+        pruning=Recipe.pruning._replace(**pruning_changes(arguments)),
+        method=PRESETS[arguments.preset]._replace(**given(arguments, "path_length")),
+        **given(arguments, "source", "via", "target", "corpus", "dev", "lm", "encoding", "core", "threads"),
+        **given(arguments, "aligner", "symmetrize", "order", "rounds", "seed"),
+    )
+    train(recipe, arguments.out)

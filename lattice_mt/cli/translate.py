@@ -1,0 +1,79 @@
+"""Translate text, one output line for each input line.
+
+examples:
+  lattice-mt translate "Tôi thích đọc sách."
+  lattice-mt translate --model en-ja --input letter.txt > letter.ja.txt
+  lattice-mt translate --explain --nbest 3 "Anh ta là bác sĩ."
+"""
+
+import argparse
+import json
+import sys
+import unicodedata
+
+from lattice_mt.cli.models import add_model, open_translator
+from lattice_mt.cli.options import add_pruning, add_text, add_threads, input_lines, pruning_changes, whole_number
+from lattice_mt.kernels import in_threads
+from lattice_mt.progress import track
+from lattice_mt.systems.translation import Translation
+from lattice_mt.systems.translator import MAX_NBEST
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_text(parser)
+    add_model(parser)
+    add = parser.add_argument
+    add(
+        "--nbest", type=whole_number(1, MAX_NBEST), metavar="N", help="print `line ||| text ||| features ||| cost` rows"
+    )
+    add("--explain", action="store_true", help="show where each output word came from")
+    add("--json", action="store_true", help="print a JSON object for each line, with the explanation")
+    add_threads(parser)
+    add_pruning(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    translator = open_translator(arguments).with_pruning(**pruning_changes(arguments))
+    lines = input_lines(arguments, [translator.system.source.code])
+
+    def report(numbered: tuple[int, str]) -> str:
+        number, line = numbered
+        if not (arguments.nbest or arguments.explain or arguments.json):
+            return translator.translate(line)
+        found = translator.nbest(line, arguments.nbest or 1)
+        if arguments.json:
+            listed = [translation.as_json() for translation in found]
+            return json.dumps({"source": line, "translation": found[0].text, "nbest": listed}, ensure_ascii=False)
+        return "\n".join(_explained(one) if arguments.explain else _nbest_row(number, one) for one in found)
+
+    # Unless asked for threads, answer each line of a terminal or pipe before reading the next.
+    is_dialogue = arguments.text is None and not arguments.input and not sys.stdin.seekable()
+    reports = in_threads(report, enumerate(lines), arguments.threads or (1 if is_dialogue else None))
+    for text in reports if sys.stdout.isatty() else track(reports, "translating"):
+        print(text, flush=True)
+
+
+def _nbest_row(number: int, translation: Translation) -> str:
+    values = " ".join(f"{name}= {value:.4g}" for name, value in translation.features.items())
+    return f"{number} ||| {translation.text.replace('|||', '| | |')} ||| {values} ||| {translation.cost:.4f}"
+
+
+def _explained(translation: Translation) -> str:
+    if not translation.segments:
+        return translation.text
+    rows = [
+        (part.target or "∅", part.pivot or "∅", part.source, "; ".join(part.origins)) for part in translation.segments
+    ]
+    if all(
+        part.pivot.replace(" ", "").lower() == part.source.replace(" ", "").lower() for part in translation.segments
+    ):
+        rows = [(target, source, origins) for target, _, source, origins in rows]  # type: ignore[misc]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    padded = [[cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)] for row in rows]
+    table = [f"  {'  ←  '.join(row[:-1])}  {row[-1]}".rstrip() for row in padded]
+    values = ", ".join(f"{name} {value:.3g}" for name, value in translation.features.items() if abs(value) > 1e-6)
+    return "\n".join([translation.text, *table, f"  cost {translation.cost:.2f}: {values}"])
+
+
+def _width(text: str) -> int:
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)

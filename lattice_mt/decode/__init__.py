@@ -1,0 +1,1 @@
+"""The search through lattice ∘ phrases ∘ language model, its features, and their tuning."""

@@ -1,0 +1,135 @@
+"""Minimum error rate training (Och, 2003): decode, pool the n-best lists, optimize on the pool, and again."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from lattice_mt.decode.quality import bleu, chrf, quality
+from lattice_mt.kernels import in_threads, kernel
+from lattice_mt.progress import log
+
+_RUNS = 4  # their results are averaged, which steadies MERT on a small dev set
+_SWEEPS = 3
+_LEAST_GAIN = 0.005
+
+
+class Candidates(NamedTuple):
+    """One sentence's n-best list, best first."""
+
+    features: np.ndarray
+    statistics: np.ndarray
+
+
+class Pool(NamedTuple):
+    features: np.ndarray  # [feature, candidate]
+    statistics: np.ndarray  # [candidate, count]
+    bounds: np.ndarray  # where each sentence's candidates begin
+
+
+class Tuned(NamedTuple):
+    weights: np.ndarray
+    bleu: float
+    chrf: float
+
+
+def tune(
+    decode_all: Callable[[np.ndarray], Iterable[Candidates]],
+    weights: np.ndarray,
+    rounds: int,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Tuned:
+    """Returns the weights that really decoded best, which need not be the last, and may be those given."""
+    random, tried = np.random.default_rng(seed), []
+    seen: list[dict[bytes, np.ndarray]] = []
+    for done in range(rounds + 1):
+        lists = list(decode_all(weights))
+        totals = np.sum([candidates.statistics[0] for candidates in lists], axis=0, dtype=float)
+        tried.append(Tuned(weights, bleu(totals), chrf(totals)))
+        log.info("tuning, round %d of %d: BLEU %.2f, chrF %.2f on our own tokens", done, rounds, *tried[-1][1:])
+        best = max(tried, key=lambda result: result.bleu + result.chrf)
+        if done == rounds:
+            break
+        seen = seen or [{} for _ in lists]
+        for known, candidates in zip(seen, lists, strict=True):
+            known.update((row.tobytes(), row) for row in np.hstack(candidates).astype(np.float32))
+        rows = np.array([row for known in seen for row in known.values()])
+        size, bounds = len(weights), np.cumsum([0, *map(len, seen)])
+        pool = Pool(np.ascontiguousarray(rows[:, :size].T), np.ascontiguousarray(rows[:, size:]), bounds)
+        weights = optimize(pool, weights, random, threads)
+    return best
+
+
+def optimize(pool: Pool, weights: np.ndarray, random: np.random.Generator, threads: int | None = None) -> np.ndarray:
+    """Line searches along each feature and along random directions. The spread of costs stays as it was."""
+    sizes = np.diff(pool.bounds)
+
+    def spread(values: np.ndarray) -> float:
+        means = np.add.reduceat(values, pool.bounds[:-1], dtype=float) / sizes
+        return float(np.std(values - np.repeat(means, sizes)))
+
+    spreads = np.array([spread(values) for values in pool.features])
+    free, scale = np.flatnonzero(spreads > 1e-4), spread(weights.astype(np.float32) @ pool.features)
+    if len(free) == 0 or scale == 0:
+        return weights
+    units = np.eye(len(weights))[free] * scale / spreads[free, None]
+
+    def climb(seed: int) -> np.ndarray:
+        chance, point = np.random.default_rng(seed), weights.astype(float)
+        costs = point.astype(np.float32) @ pool.features
+        for _ in range(_SWEEPS):
+            mixed = [chance.normal(size=min(3, len(units))) @ chance.permutation(units)[:3] / 2 for _ in units]
+            for direction in chance.permutation([*units, *mixed]):
+                slopes = sum(np.float32(direction[n]) * pool.features[n] for n in np.flatnonzero(direction))
+                distance = line_search(costs, slopes, pool.statistics, pool.bounds)
+                point += distance * direction
+                costs += np.float32(distance) * slopes
+        return point * scale / max(spread(costs), 1e-9)
+
+    found = np.mean(list(in_threads(climb, random.integers(1 << 31, size=_RUNS).tolist(), threads)), axis=0)
+    return np.where(spreads > 1e-4, found, weights)
+
+
+def line_search(costs: np.ndarray, slopes: np.ndarray, statistics: np.ndarray, bounds: np.ndarray) -> float:
+    """The distance, within ±0.4, at which the winners under `costs + distance * slopes` have the best quality.
+
+    Steps are kept short, since the pool only describes weights near those that it was decoded with.
+    """
+    return _best_distance(_quality_along(costs, slopes, statistics, bounds, 0.4, 81), 0.4)
+
+
+def _best_distance(qualities: np.ndarray, reach: float) -> float:
+    # A broad peak carries over to new text; a narrow one is noise.
+    smooth = np.convolve(np.pad(qualities, 3, "edge"), np.array([1, 2, 3, 4, 3, 2, 1]) / 16, "valid")
+    middle, best = len(smooth) // 2, int(np.argmax(smooth))
+    return reach * (best - middle) / middle if smooth[best] > smooth[middle] + _LEAST_GAIN else 0.0
+
+
+@kernel
+def _quality_along(
+    costs: np.ndarray, slopes: np.ndarray, statistics: np.ndarray, bounds: np.ndarray, reach: float, points: int
+) -> np.ndarray:
+    """The quality at evenly spaced distances from -reach to reach, by each sentence's lower envelope."""
+    changes = np.zeros((points, statistics.shape[1]))
+    for sentence in range(len(bounds) - 1):
+        first, last = bounds[sentence], bounds[sentence + 1]
+        winner, loser, distance = first, -1, -reach
+        for n in range(first, last):
+            if costs[n] - reach * slopes[n] < costs[winner] - reach * slopes[winner]:
+                winner = n
+        while distance <= reach:
+            point = min(max(int(np.ceil((distance + reach) / (2 * reach) * (points - 1))), 0), points - 1)
+            for k in range(statistics.shape[1]):
+                changes[point, k] += statistics[winner, k] - (statistics[loser, k] if loser >= 0 else 0)
+            loser, distance = winner, 2 * reach
+            for n in range(first, last):  # the next line to cross below the winner
+                gain = slopes[loser] - slopes[n]
+                if gain > 0 and costs[n] - costs[loser] < distance * gain:
+                    winner, distance = n, (costs[n] - costs[loser]) / gain
+    qualities = np.empty(points)
+    for point in range(points):
+        qualities[point] = quality(changes[point])
+        for k in range(statistics.shape[1] if point + 1 < points else 0):
+            changes[point + 1, k] += changes[point, k]
+    return qualities

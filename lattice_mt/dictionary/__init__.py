@@ -1,0 +1,1 @@
+"""Dictionaries: reading them as published, cleaning their glosses, merging them, and inducing new ones."""

@@ -1,0 +1,151 @@
+"""Merges dictionaries into one weighted transducer, from a headword to its candidates."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pynini
+
+from lattice_mt.dictionary.glosses import PARTS_OF_SPEECH
+from lattice_mt.dictionary.read import Dictionary
+from lattice_mt.fst.bulk import FST_ARC, make_fst
+from lattice_mt.fst.lattice import MAX_ARC_WORDS
+from lattice_mt.fst.symbols import Symbols
+from lattice_mt.text.corpus import Sentences
+from lattice_mt.text.languages import Language
+
+MAX_HEADWORD_TOKENS = 8
+SCORES = (
+    "gloss",  # -log p(gloss | headword)
+    "gloss_inverse",
+    "disagreement",  # 1 / how many dictionaries give it
+    "outside_core",  # the headword's length, unless the core dictionary gives this gloss
+)
+CANDIDATE = np.dtype(
+    [
+        ("length", "<i4"),
+        ("words", "<i4", MAX_ARC_WORDS),
+        ("scores", "<f4", len(SCORES)),
+        ("pos", "<i4"),  # bit `n` is set if some dictionary calls it PARTS_OF_SPEECH[n]
+        ("capital", "<i4"),  # whether the headword has this meaning when written with a capital
+        ("dictionary", "<i4"),  # this and what follows: the entry that speaks most for it
+        ("line", "<i4"),
+        ("rank", "<i4"),
+    ]
+)
+_CORE_VOTES, _INVERTED_VOTES = 6.0, 0.5  # a published dictionary has one vote
+
+_VOTE = np.dtype(
+    [(name, "<i4") for name in ("head", "gloss", "pos", "capital", "dictionary", "line", "rank")] + [("weight", "<f8")]
+)
+
+
+class Merged(NamedTuple):
+    headwords: Symbols  # lookup keys, joined by spaces
+    words: Symbols  # the corpus's words, then any others that glosses use
+    candidates: np.ndarray  # of CANDIDATE
+    fst: pynini.Fst  # one state, with an arc headword + 1 : candidate + 1 for each candidate
+    names: Sequence[str]  # of the dictionaries
+
+    def describe(self, candidate: int) -> str:
+        one = self.candidates[candidate]
+        pos = "/".join(name for n, name in enumerate(PARTS_OF_SPEECH) if n and one["pos"] >> n & 1)
+        return f"{self.names[one['dictionary']]}:{one['line']}, gloss {one['rank'] + 1}" + (f", {pos}" if pos else "")
+
+
+def merge(
+    dictionaries: Sequence[Dictionary],
+    source: Language,
+    pivot: Language,
+    corpus: Sentences | None = None,
+    core: Dictionary | None = None,
+    limit: int = 10,
+) -> Merged:
+    """Each entry votes for its gloss, by its rank. Glosses common in the pivot `corpus` gain, and those that
+    it lacks are kept only for a headword that has no other. A headword keeps its best `limit` glosses.
+    """
+    dictionaries = [core, *dictionaries] if core else dictionaries
+    vocabulary = {word: n for n, word in enumerate(corpus.words if corpus else ())}
+    known = len(vocabulary)
+    headwords, glosses, votes = _collect_votes(dictionaries, source, pivot, vocabulary, core)
+    words = np.array([[*gloss, *[-1] * (MAX_ARC_WORDS - len(gloss))] for gloss in glosses], np.int32)
+    words = words.reshape(-1, MAX_ARC_WORDS)
+
+    votes = votes[np.argsort(-votes["weight"], kind="stable")]
+    keys = votes["head"].astype(np.int64) * len(glosses) + votes["gloss"]
+    _, strongest, pair_of = np.unique(keys, return_index=True, return_inverse=True)
+    once = np.unique(pair_of * len(dictionaries) + votes["dictionary"], return_index=True)[1]  # a vote a dictionary
+    pairs, weight = votes[strongest], np.bincount(pair_of[once], votes["weight"][once])
+    head, gloss = pairs["head"], pairs["gloss"]
+    in_core = np.bincount(pair_of, votes["dictionary"] == 0) > 0 if core else np.zeros(len(pairs), bool)
+
+    likely = weight * _commonness(words, corpus)[gloss] ** 0.25
+    candidates = np.zeros(len(pairs), CANDIDATE)
+    candidates["words"], candidates["length"] = words[gloss], (words >= 0).sum(axis=1)[gloss]
+    candidates["scores"][:, 0] = -np.log(likely / np.bincount(head, likely)[head])
+    candidates["scores"][:, 1] = -np.log(weight / (np.bincount(gloss, weight)[gloss] + 1)) * (candidates["length"] > 0)
+    candidates["scores"][:, 2] = 1 / np.bincount(pair_of[once])
+    candidates["scores"][:, 3] = np.array([word.count(" ") + 1 for word in headwords])[head] * ~in_core
+    trusted = (votes["dictionary"] == 0) | ~in_core[pair_of]
+    np.bitwise_or.at(candidates["pos"], pair_of[trusted], 1 << votes["pos"][trusted])
+    for name in ("capital", "dictionary", "line", "rank"):
+        candidates[name] = pairs[name]
+
+    foreign = (words >= known).any(axis=1)[gloss] if corpus else np.zeros(len(pairs), bool)
+    order = np.lexsort((-likely, ~in_core, foreign, head))
+    place = np.arange(len(order)) - np.searchsorted(head[order], head[order])
+    kept = order[np.where(foreign[order], place == 0, (place < limit) | in_core[order])]
+    names = [dictionary.path.name for dictionary in dictionaries]
+    return Merged(
+        Symbols(headwords), Symbols(list(vocabulary)), candidates[kept], _to_fst(head[kept], candidates[kept]), names
+    )
+
+
+def _collect_votes(
+    dictionaries: Sequence[Dictionary],
+    source: Language,
+    pivot: Language,
+    vocabulary: dict[str, int],
+    core: Dictionary | None,
+) -> tuple[list[str], list[tuple[int, ...]], np.ndarray]:
+    headwords: dict[str, int] = {}
+    glosses: dict[tuple[int, ...], int] = {}
+
+    @cache
+    def head_number(text: str) -> int:
+        keys = source.lookup_form(text)
+        return headwords.setdefault(" ".join(keys), len(headwords)) if 0 < len(keys) <= MAX_HEADWORD_TOKENS else -1
+
+    @cache
+    def gloss_number(text: str) -> int:
+        tokens = pivot.tokenize(text)
+        if len(tokens) > MAX_ARC_WORDS:
+            return -1
+        # A word that the corpus lacks will be copied to the output, so it keeps its capitals.
+        spelled = [key if key in vocabulary else token for key, token in zip(pivot.keys(tokens), tokens, strict=True)]
+        return glosses.setdefault(tuple(vocabulary.setdefault(word, len(vocabulary)) for word in spelled), len(glosses))
+
+    rows, pos_number = [], {pos: n for n, pos in enumerate(PARTS_OF_SPEECH)}
+    for n, dictionary in enumerate(dictionaries):
+        trust = _CORE_VOTES if dictionary is core else _INVERTED_VOTES if dictionary.inverted else 1.0
+        for headword, gloss, rank, pos, line, probability in dictionary.entries:
+            if (head := head_number(headword)) >= 0 and (number := gloss_number(gloss)) >= 0:
+                weight = trust / (1 + rank) if probability is None else 2 * trust * max(probability, 1e-6)
+                rows.append((head, number, pos_number[pos], headword[0].isupper(), n, line, rank, weight))
+    return list(headwords), list(glosses), np.array(rows, _VOTE)
+
+
+def _commonness(words: np.ndarray, corpus: Sentences | None) -> np.ndarray:
+    """About how often each gloss occurs: its rarest word's count, much reduced for each further word."""
+    counts = np.ones(max(words.max(initial=0) + 1, len(corpus.words) if corpus else 0) + 1)
+    if corpus:
+        counts[: len(corpus.words)] += np.minimum(np.bincount(corpus.ids, minlength=len(corpus.words)), 1000)
+    counts[-1] = counts.max()  # for the padding
+    return counts[words].min(axis=1) * 0.1 ** np.maximum((words >= 0).sum(axis=1) - 1, 0)
+
+
+def _to_fst(head: np.ndarray, candidates: np.ndarray) -> pynini.Fst:
+    arcs = np.zeros(len(head), FST_ARC)
+    arcs["input"], arcs["output"], arcs["cost"] = head + 1, np.arange(len(head)) + 1, candidates["scores"][:, 0]
+    return make_fst(np.zeros(len(head), np.int32), arcs, 1, 0).arcsort("ilabel")

@@ -1,0 +1,94 @@
+"""Reads a dictionary in any format and either direction, as clean entries."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from lattice_mt.dictionary.articles import Article, fvdp_articles, table_articles, vnedict_articles
+from lattice_mt.dictionary.glosses import clean_gloss
+from lattice_mt.dictionary.stardict import is_stardict, stardict_articles
+from lattice_mt.errors import InputError
+from lattice_mt.text.files import read_lines
+from lattice_mt.text.languages import seems_swapped
+from lattice_mt.text.tables import split_rows
+
+_HAN = re.compile("[㐀-鿿\U00020000-\U0003ffff]")
+_NOT_ENGLISH = re.compile("(?i)[ăđơưạ-ỹàìòùáíóúýâêôãõĩũ㐀-鿿]")
+
+
+class Entry(NamedTuple):
+    headword: str
+    gloss: str  # empty if the headword may be dropped
+    rank: int  # its place in the published entry, from 0
+    pos: str
+    line: int
+    probability: float | None = None
+
+
+@dataclass
+class Dictionary:
+    path: Path
+    format: str
+    inverted: bool  # whether it was published in the other direction
+    entries: list[Entry] = field(default_factory=list)
+    examples: list[tuple[str, str]] = field(default_factory=list)  # source language first
+    read: int = 0  # articles that gave an entry
+    skipped: int = 0
+
+    def summary(self) -> str:
+        layout = self.format + (", inverted" if self.inverted else "")
+        return f"{layout}: {self.read:,} entries read, {self.skipped:,} skipped, {len(self.entries):,} glosses"
+
+
+def read_dictionary(path: str | Path, source: str, target: str, encoding: str | None = None) -> Dictionary:
+    """Entries from `source` to `target`. The format and the direction are detected."""
+    path = Path(path)
+    layout, articles = _read_articles(path, source, target, encoding)
+    whole = [article for article in articles if article.senses]
+    headwords, glosses = [one.headwords[0] for one in whole], [one.senses[0].raw for one in whole]
+    dictionary = Dictionary(path, layout, seems_swapped(headwords, glosses, source, target))
+    ranks: Counter[str] = Counter()  # a headword may have several rows
+    for article in articles:
+        entries = list(_entries(article, *((target, source) if dictionary.inverted else (source, target)), ranks))
+        if dictionary.inverted:
+            entries = [Entry(entry.gloss, entry.headword, *entry[2:]) for entry in entries if entry.gloss]
+        dictionary.entries += entries
+        dictionary.examples += [(b, a) if dictionary.inverted else (a, b) for a, b in article.examples]
+        dictionary.read += bool(entries)
+        dictionary.skipped += not entries
+    if not dictionary.entries:
+        raise InputError("no entries found; expected `headword TAB gloss` lines, VNEDICT, FVDP or StarDict", path)
+    return dictionary
+
+
+def _read_articles(path: Path, source: str, target: str, encoding: str | None) -> tuple[str, list[Article]]:
+    if is_stardict(path):
+        return "StarDict", list(stardict_articles(path))
+    lines = list(read_lines(path, encoding, (source, target)))
+    sample = [line for line in lines[:500] if line.strip() and not line.startswith("#")]
+    untabbed = [line for line in sample if "\t" not in line]
+    if any(re.match(r"[^#]+#[^#]*#[^#]*#[*@-]", line) for line in untabbed):
+        return "FVDP", list(fvdp_articles(lines))
+    if 2 * sum(" : " in line for line in untabbed) >= max(len(sample), 1):
+        return "VNEDICT", list(vnedict_articles(lines))
+    return "TSV", list(table_articles(split_rows(lines, str(path)), source, target, str(path)))
+
+
+def _entries(article: Article, language: str, gloss_language: str, ranks: Counter[str]) -> Iterable[Entry]:
+    headwords = [" ".join(re.sub(r"\(.*?\)", " ", word).split()) for word in article.headwords]
+    if language == "vi":  # Wiktionary also lists words in Chinese characters, which nobody types
+        headwords = [word for word in headwords if not _HAN.search(word)] if not _HAN.search(headwords[0]) else []
+    headwords = [word for word in dict.fromkeys(headwords) if word and "~" not in word]
+    seen = set()
+    for sense in article.senses if headwords else ():
+        for gloss in clean_gloss(sense.raw, gloss_language, sense.pos):
+            if gloss in seen or (gloss_language == "en" and language == "vi" and _NOT_ENGLISH.search(gloss.text)):
+                continue
+            seen.add(gloss)
+            rank = ranks[headwords[0]]
+            ranks[headwords[0]] += 1
+            for n, word in enumerate(headwords):  # another spelling is less sure to mean the same
+                yield Entry(word, gloss.text, rank + 2 * (n > 0), gloss.pos, article.line, sense.probability)

@@ -1,0 +1,1 @@
+"""Phrase pairs: extraction from aligned sentences, scores, and the table that the search walks."""

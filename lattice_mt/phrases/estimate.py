@@ -1,0 +1,162 @@
+"""Counts and scores the phrase pairs of a linked corpus, one source length at a time to keep memory low."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from lattice_mt.align.links import Links, join_links
+from lattice_mt.fst.symbols import Symbols
+from lattice_mt.phrases.extract import Side, describe_side, extract, link_positions
+from lattice_mt.phrases.table import ORIENTATIONS, PHRASE, PhraseTable, Trie, assemble
+from lattice_mt.progress import track
+from lattice_mt.text.corpus import Sentences
+from lattice_mt.text.ngrams import number_ngrams
+
+# A rough worth of each score. It decides which translations of a phrase are kept, and their order.
+_RANKING = np.array([1.0, 0.4, 0.3, 0.2, 0.3, 0.0, 0.1, 0.0], np.float32)
+_RANKING_LM, _RANKING_WORDS = 0.4, -1.6
+
+LmEstimate = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # (words, firsts, lengths) → costs
+
+
+class PhraseLimits(NamedTuple):
+    source_length: int = 7
+    target_length: int = 9
+    translations: int = 30
+
+
+class _Counted(NamedTuple):
+    """The distinct pairs that have one source length."""
+
+    source: np.ndarray  # n-gram numbers
+    target: np.ndarray
+    count: np.ndarray
+    source_count: np.ndarray
+    pairs: np.ndarray  # of PHRASE, with the scores that need no totals
+    orientation_counts: np.ndarray  # the distinct rows that `pairs` refers to
+
+
+def estimate_phrases(
+    source: Sentences, target: Sentences, links: Links, limits: PhraseLimits, lm_estimate: LmEstimate
+) -> PhraseTable:
+    source, target, links = _with_word_pairs(source, target, links)
+    here, there = link_positions(source, target, links)
+    sides = describe_side(source, target, here, there), describe_side(target, source, there, here)
+    del here, there
+    target_at, examples = _number_targets(target, limits.target_length)
+    target_counts = np.zeros(len(examples), np.int32)
+
+    counted, shapes = [], []
+    levels = enumerate(number_ngrams(source, limits.source_length), 1)
+    for length, level in track(levels, "extracting phrases", limits.source_length):
+        found = extract(*sides, length, limits.target_length)
+        targets = target_at[found["length"] - 1, found["target"]]
+        np.add.at(target_counts, targets, np.int32(1))
+        part = _count(found, level.at[found["source"]], targets, length, sides)
+        part.pairs["first"] = examples[part.target]
+        counted.append(part)
+        shapes.append(Trie(level.prefix, level.word))
+    del target_at, sides, found, targets, level, part
+
+    trie, numbering = _used_trie(shapes, [part.source for part in counted])
+    nodes, pairs, rows = [], [], [np.zeros((1, 2, len(ORIENTATIONS)))]
+    seen = sum(np.tensordot(np.bincount(p.pairs["orientation"]), p.orientation_counts, 1) for p in counted) + 1.0
+    for node_of in numbering:
+        part = counted.pop(0)
+        _add_probabilities(part, target_counts[part.target])
+        part.pairs["orientation"] += sum(map(len, rows))
+        part.pairs["lm_estimate"] = lm_estimate(target.ids, part.pairs["first"], part.pairs["length"])
+        best = best_translations(part.source, part.pairs, limits.translations)
+        nodes.append(node_of[part.source[best]])
+        pairs.append(part.pairs.take(best))
+        rows.append(part.orientation_counts)
+    smoothed = np.concatenate(rows) + 2 * seen / np.sum(seen, axis=1, keepdims=True)
+    orientations = -np.log(smoothed / smoothed.sum(axis=2, keepdims=True))
+    phrases = assemble(trie, np.concatenate(nodes), np.concatenate(pairs), target.ids, orientations)
+    return PhraseTable(Symbols(source.words), Symbols(target.words), phrases)
+
+
+def best_translations(source: np.ndarray, pairs: np.ndarray, limit: int) -> np.ndarray:
+    """The numbers of the best few pairs for each source phrase, in the order of the table."""
+    cost = pairs["scores"] @ _RANKING + _RANKING_LM * pairs["lm_estimate"] + _RANKING_WORDS * pairs["length"]
+    steps = np.clip(cost * 4096 + 2**30, 0, 2**31 - 1).astype(np.int64)  # one integer key sorts far faster than two
+    order = np.argsort(source.astype(np.int64) << 32 | steps, kind="stable")
+    ordered = source[order]
+    return order[np.arange(len(order)) - np.searchsorted(ordered, ordered) < limit]
+
+
+def _count(
+    found: np.ndarray, sources: np.ndarray, targets: np.ndarray, length: int, sides: tuple[Side, Side]
+) -> _Counted:
+    keys, pair_of, count = np.unique(sources.astype(np.int64) << 32 | targets, return_inverse=True, return_counts=True)
+    pairs = np.zeros(len(keys), PHRASE)
+    pairs["length"][pair_of] = found["length"]
+    spans = (found["target"], found["target"] + found["length"]), (found["source"], found["source"] + length)
+    for side, (start, end), lexical, unlinked in zip(sides[::-1], spans, (2, 3), (7, 6), strict=True):
+        best = np.full(len(keys), np.inf)  # a pair seen with several alignments gets the best of them
+        np.minimum.at(best, pair_of, side.cost_before[end] - side.cost_before[start])
+        pairs["scores"][:, lexical] = best
+        gaps = end - start - (side.linked_before[end] - side.linked_before[start])
+        pairs["scores"][:, unlinked] = np.bincount(pair_of, gaps, len(keys)) / count
+    # Most pairs are seen once or twice, so there are few distinct rows of orientation counts.
+    kinds = len(ORIENTATIONS)
+    cells = np.zeros((len(keys), 2, kinds), np.int32)
+    for direction, field in enumerate(("into", "out")):
+        np.add.at(cells.reshape(-1), (2 * pair_of + direction) * kinds + found[field], np.int32(1))
+    digests = cells.reshape(-1, 2 * kinds) @ np.random.default_rng(0).integers(1, 2**62, 2 * kinds)
+    _, firsts, pairs["orientation"] = np.unique(digests, return_index=True, return_inverse=True)
+    source, target = (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
+    return _Counted(source, target, count.astype(np.int32), np.bincount(sources).astype(np.int32), pairs, cells[firsts])
+
+
+def _add_probabilities(part: _Counted, target_count: np.ndarray) -> None:
+    """Relative frequencies, discounted: a pair seen once is far less sure than 1 in 1 suggests."""
+    count, source_count, scores = part.count - 0.75, part.source_count[part.source], part.pairs["scores"]
+    scores[:, 0], scores[:, 1] = -np.log(count / source_count), -np.log(count / target_count)
+    scores[:, 4], scores[:, 5] = 1 / part.count, source_count**-0.5
+
+
+def _number_targets(target: Sentences, longest: int) -> tuple[np.ndarray, np.ndarray]:
+    """One numbering for the n-grams of all lengths: by [length - 1, position], and a position for each number."""
+    at, examples = np.empty((longest, len(target.ids)), np.int32), []
+    for row, level in enumerate(number_ngrams(target, longest)):
+        at[row] = level.at + sum(map(len, examples))
+        examples.append(level.example)
+    return at, np.concatenate(examples)
+
+
+def _used_trie(levels: list[Trie], used: list[np.ndarray]) -> tuple[Trie, list[np.ndarray]]:
+    """The trie of the n-grams that are or begin a source phrase, and each level's map from n-gram to node."""
+    keep = [np.bincount(numbers, minlength=len(level.word)) > 0 for level, numbers in zip(levels, used, strict=True)]
+    for n in range(len(levels) - 1, 0, -1):
+        keep[n - 1][levels[n].parent[keep[n]]] = True
+    parents, words, numbering = [np.zeros(1, np.int32)], [np.full(1, -1, np.int32)], [np.zeros(1, np.int32)]
+    for level, kept in zip(levels, keep, strict=True):
+        parents.append(numbering[-1][level.parent[kept]])
+        numbering.append((np.cumsum(kept) - 1 + sum(map(len, words))).astype(np.int32))
+        words.append(level.word[kept])
+    return Trie(np.concatenate(parents), np.concatenate(words)), numbering[1:]
+
+
+def _with_word_pairs(source: Sentences, target: Sentences, links: Links) -> tuple[Sentences, Sentences, Links]:
+    """Adds each source word and its commonest partner as a sentence pair of their own.
+
+    Otherwise a word that only ever occurs inside longer phrases would be unknown by itself.
+    """
+    here, there = link_positions(source, target, links)
+    keys, counts = np.unique(source.ids[here].astype(np.int64) << 32 | target.ids[there], return_counts=True)
+    words, partners = keys >> 32, keys & 0xFFFFFFFF
+    order = np.lexsort((np.bincount(target.ids)[partners], -counts, words))  # of equals, the rarest says most
+    best = order[np.unique(words[order], return_index=True)[1]]
+    zeros, steps = np.zeros(len(best), np.int32), np.arange(len(best) + 1)
+
+    def extended(text: Sentences, ids: np.ndarray) -> Sentences:
+        offsets = np.append(text.offsets, text.offsets[-1] + steps[1:])
+        return Sentences(np.append(text.ids, ids.astype(np.int32)), offsets, text.words)
+
+    return (
+        extended(source, words[best]),
+        extended(target, partners[best]),
+        join_links([links, Links(zeros, zeros, steps)]),
+    )

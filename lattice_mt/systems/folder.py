@@ -1,0 +1,141 @@
+"""A model on disk: memory-mapped arrays, word lists, .fst files, and a model.json that lists them."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pynini
+
+from lattice_mt.errors import InputError
+from lattice_mt.fst.symbols import Symbols
+from lattice_mt.storage import cache_folder, replacing
+
+FORMAT = 1
+MANIFEST = "model.json"
+
+Arrays = TypeVar("Arrays", bound=tuple)
+
+
+@dataclass
+class Folder:
+    path: Path
+    manifest: dict[str, Any]
+
+    def array(self, name: str) -> np.ndarray:
+        return np.asarray(np.load(self.path / f"{name}.npy", mmap_mode="r", allow_pickle=False))
+
+    def arrays(self, name: str, kind: type[Arrays]) -> Arrays:
+        """A named tuple of arrays."""
+        return kind(*(self.array(f"{name}.{field}") for field in kind._fields))  # type: ignore[attr-defined]
+
+    def symbols(self, name: str) -> Symbols:
+        return Symbols(json.loads((self.path / f"{name}.json").read_bytes()))
+
+    def fst(self, name: str) -> pynini.Fst:
+        return pynini.Fst.read(str(self.path / f"{name}.fst"))
+
+    def save(self, name: str, value: Any) -> None:
+        """Saves any of the four kinds of thing that the methods above load."""
+        if isinstance(value, np.ndarray):
+            np.save(self.path / f"{name}.npy", value, allow_pickle=False)
+        elif isinstance(value, Symbols):
+            (self.path / f"{name}.json").write_text(json.dumps(list(value.words), ensure_ascii=False), "utf-8")
+        elif isinstance(value, pynini.Fst):
+            (self.path / f"{name}.fst").write_bytes(value.write_to_string())
+        else:
+            for field, array in value._asdict().items():
+                self.save(f"{name}.{field}", array)
+
+
+def open_folder(path: str | Path) -> Folder:
+    """Refuses a model whose files are not the ones that were saved, since kernels trust every index in them."""
+    folder = Folder(Path(path), _read_manifest(Path(path)))
+    stamp = hashlib.sha256(str(folder.path.resolve()).encode())
+    for name, facts in folder.manifest["files"].items():
+        file = folder.path / name
+        if not file.is_file() or (status := file.stat()).st_size != facts["bytes"]:
+            raise InputError("this file of the model is missing or cut short; copy the model again, or train", file)
+        stamp.update(f"{name} {facts['crc32']} {status.st_ino} {status.st_ctime_ns}".encode())
+    # Reading every byte would slow each start, so the cache remembers the files that have passed.
+    with suppress(InputError):
+        if (cache_folder() / "checked" / stamp.hexdigest()).exists():
+            return folder
+    for name, facts in folder.manifest["files"].items():
+        if _describe_file(folder.path / name)["crc32"] != facts["crc32"]:
+            raise InputError("this file of the model was altered; copy the model again, or train", folder.path / name)
+    with suppress(InputError, OSError):
+        (cache_folder() / "checked").mkdir(exist_ok=True)
+        (cache_folder() / "checked" / stamp.hexdigest()).touch()
+    return folder
+
+
+@contextmanager
+def creating_folder(path: str | Path, manifest: dict[str, Any]) -> Iterator[Folder]:
+    """Yields an empty model to fill. It replaces the model at `path` in one step, and only if all goes well."""
+    _check_replaceable(Path(path))
+    with replacing(path) as draft:
+        draft.mkdir()
+        folder = Folder(draft, {"format": FORMAT, **manifest})
+        yield folder
+        folder.manifest["files"] = {file.name: _describe_file(file) for file in sorted(draft.iterdir())}
+        (draft / MANIFEST).write_text(json.dumps(folder.manifest, ensure_ascii=False, indent=2) + "\n", "utf-8")
+        _check_replaceable(Path(path))
+
+
+def describe_input(role: str, files: Sequence[str | Path], licence: str | None, summary: str) -> dict[str, Any]:
+    """What a model records about each thing that it was made from."""
+    digest = hashlib.sha256()
+    regular = all(Path(file).is_file() for file in files)  # a pipe cannot be read twice
+    for file in files if regular else ():
+        for block in _blocks(Path(file)):
+            digest.update(block)
+    names = " + ".join(Path(file).name for file in files)
+    checksum = digest.hexdigest() if regular else None
+    return {"role": role, "name": names, "sha256": checksum, "licence": licence or "not stated", "summary": summary}
+
+
+def _read_manifest(path: Path) -> dict[str, Any]:
+    if not (path / MANIFEST).is_file():
+        raise InputError(f"no model here (no {MANIFEST}); make one with `lattice-mt train --out`", path)
+    try:
+        manifest = json.loads((path / MANIFEST).read_bytes())
+        if manifest["format"] > FORMAT:
+            cause = f"the model has format {manifest['format']}, and this release reads up to {FORMAT}"
+            raise InputError(f"{cause}; upgrade lattice-mt", path)
+        if not all({"bytes", "crc32"} <= set(facts) for facts in manifest["files"].values()):
+            raise ValueError
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        line = getattr(error, "lineno", None)
+        raise InputError("this is not a model's manifest; mend it, or train again", path / MANIFEST, line) from None
+    return manifest
+
+
+def _check_replaceable(path: Path) -> None:
+    if not path.exists():
+        return
+    if not path.is_dir():
+        raise InputError("this is a file; give --out the name of a folder", path)
+    ours = {MANIFEST, *_read_manifest(path)["files"]} if (path / MANIFEST).exists() else set()
+    if others := sorted(file.name for file in path.iterdir() if file.name not in ours):
+        raise InputError(f"it holds {others[0]}, which is no part of a model; move that, or give another --out", path)
+
+
+def _describe_file(path: Path) -> dict[str, int]:
+    checksum = 0
+    for block in _blocks(path):
+        checksum = zlib.crc32(block, checksum)
+    return {"bytes": path.stat().st_size, "crc32": checksum}
+
+
+def _blocks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            yield block

@@ -1,0 +1,31 @@
+"""From a model folder to the system that it describes."""
+
+from functools import partial
+from pathlib import Path
+
+from lattice_mt.errors import InputError
+from lattice_mt.systems.folder import MANIFEST, Folder, open_folder
+from lattice_mt.systems.phrasal import PhrasalSystem, load_phrasal, sentence_stages
+from lattice_mt.systems.pivot.cascade import load_cascade
+from lattice_mt.text.languages import language
+
+
+def load_system(path: str | Path) -> PhrasalSystem:
+    folder = open_folder(path)
+    try:
+        return system_of(folder)
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        cause = f"a setting is missing or wrong ({error}); undo the edit, or train again"
+        raise InputError(cause, folder.path / MANIFEST) from None
+
+
+def system_of(folder: Folder) -> PhrasalSystem:
+    source, target = language(folder.manifest["source"]), language(folder.manifest["target"])
+    match folder.manifest["system"]:
+        case "pivot":
+            return load_phrasal(folder, source, target, load_cascade(folder).stages)
+        case "phrases":
+            return load_phrasal(
+                folder, source, target, partial(sentence_stages, source, folder.symbols("phrases.source"))
+            )
+    raise ValueError(f"no system is called {folder.manifest['system']!r}")

@@ -1,0 +1,126 @@
+"""Any system that ends in phrases ∘ language model. They differ only in how a sentence becomes a lattice."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from lattice_mt.decode import features
+from lattice_mt.decode.decoder import Decoder, Phrase, Search, decode
+from lattice_mt.decode.options import Pruning
+from lattice_mt.decode.quality import statistics
+from lattice_mt.decode.tuning import Candidates, Tuned, tune
+from lattice_mt.fst.lattice import Kind, Lattice
+from lattice_mt.fst.symbols import Symbols
+from lattice_mt.kernels import in_threads
+from lattice_mt.lm.acceptor import Acceptor, LanguageModel
+from lattice_mt.lm.binary import load_kenlm
+from lattice_mt.phrases.table import Phrases, PhraseTable
+from lattice_mt.progress import track
+from lattice_mt.systems.folder import Folder
+from lattice_mt.systems.translation import Segment, Stages, Translation, pick_stage
+from lattice_mt.text import generic, japanese
+from lattice_mt.text.languages import Language
+from lattice_mt.text.tables import Pair
+
+KENLM_FILE = "rerank.klm"
+RERANK = "rerank_lm"  # the feature that a binary KenLM model adds
+_LIST_SIZE = 100  # for tuning and for reranking
+_NOTES = {Kind.REORDERED: "reordered", Kind.FUNCTION_WORD: "function word added", Kind.UNKNOWN: "unknown word"}
+
+
+@dataclass(frozen=True)
+class PhrasalSystem:
+    source: Language
+    target: Language
+    stages: Callable[[str], Stages]
+    decoder: Decoder
+    weights: dict[str, float]
+    pruning: Pruning
+    rerank: Callable[[Sequence[str]], float] | None = None
+    capitalize: bool = False
+
+    def search(self, lattice: Lattice, count: int, explain: bool) -> list[Translation]:
+        found = self._decode(lattice, max(count, _LIST_SIZE) if self.rerank else count)
+        costs = self._features(found) @ self._vector(self.feature_names(lattice)) if self.rerank else found.paths.costs
+        table = self._features(found) if explain else None
+        translations = []
+        for path in np.argsort(costs, kind="stable")[:count].tolist():
+            text = self.target.join(found.words(path))
+            translation = Translation(text[:1].upper() + text[1:] if self.capitalize else text, float(costs[path]))
+            if table is not None:
+                values = dict(zip(self.feature_names(lattice), table[path].tolist(), strict=True))
+                segments = [self._segment(lattice, phrase) for phrase in found.phrases(path)]
+                translation = translation._replace(features=values, segments=segments)
+            translations.append(translation)
+        return translations
+
+    def feature_names(self, lattice: Lattice) -> list[str]:
+        return [*features.NAMES, *lattice.feature_names, *[RERANK] * bool(self.rerank)]
+
+    def tuned(self, dev: Sequence[Pair], rounds: int, seed: int, threads: int | None) -> tuple["PhrasalSystem", Tuned]:
+        lattices = [pick_stage(self.stages(pair.source)) for pair in dev]
+        references = [self.target.tokenize(pair.target) for pair in dev]
+        names = self.feature_names(lattices[0])
+
+        def with_weights(vector: np.ndarray) -> PhrasalSystem:
+            return replace(self, weights=self.weights | dict(zip(names, vector.round(5).tolist(), strict=True)))
+
+        def candidates(system: PhrasalSystem, n: int) -> Candidates:
+            found = system._decode(lattices[n], _LIST_SIZE)
+            table = system._features(found)
+            order = np.argsort(table @ system._vector(names), kind="stable")
+            return Candidates(table[order], statistics([found.words(path) for path in order], references[n]))
+
+        def decode_all(vector: np.ndarray) -> Iterator[Candidates]:
+            usable = [n for n, lattice in enumerate(lattices) if len(lattice)]
+            lists = in_threads(partial(candidates, with_weights(vector)), usable, threads)
+            return iter(track(lists, "decoding the dev set", len(usable)))
+
+        best = tune(decode_all, self._vector(names), rounds, seed, threads)
+        return with_weights(best.weights), best
+
+    def _vector(self, names: Sequence[str]) -> np.ndarray:
+        return np.array([self.weights.get(name, 1.0) for name in names])
+
+    def _decode(self, lattice: Lattice, count: int) -> Search:
+        weights = self._vector([*features.NAMES, *lattice.feature_names])
+        return decode(self.decoder, lattice, weights, self.pruning, count)
+
+    def _features(self, found: Search) -> np.ndarray:
+        if not self.rerank:
+            return found.features
+        return np.column_stack([found.features, [self.rerank(found.words(path)) for path in range(len(found))]])
+
+    def _segment(self, lattice: Lattice, phrase: Phrase) -> Segment:
+        arcs = [lattice.arc(n) for n in phrase.arcs]
+        start, end = arcs[0].start, arcs[-1].end
+        origins = [_NOTES[arc.kind] for arc in arcs if arc.kind in _NOTES]
+        origins += [lattice.describe(origin) for arc in arcs for origin in arc.origins]
+        source, pivot = self.source.join(lattice.source[start:end]), " ".join(w for arc in arcs for w in arc.words)
+        return Segment(start, end, source, pivot, self.target.join(phrase.words), list(dict.fromkeys(origins)))
+
+
+def sentence_stages(source: Language, symbols: Symbols, sentence: str) -> Stages:
+    """The cascade for text that the phrase table reads directly: a lattice with one path."""
+    tokens = source.tokenize(sentence)
+    keys = ["" if generic.is_verbatim(key) else key for key in source.keys(tokens)]
+    return {"sentence": Lattice.from_tokens(tokens, keys, symbols)}
+
+
+def load_phrasal(folder: Folder, source: Language, target: Language, stages: Callable[[str], Stages]) -> PhrasalSystem:
+    manifest = folder.manifest
+    table = PhraseTable(
+        folder.symbols("phrases.source"), folder.symbols("phrases.target"), folder.arrays("phrases", Phrases)
+    )
+    lm = LanguageModel(folder.symbols("lm.words"), folder.arrays("lm", Acceptor))
+
+    def copy(word: str) -> list[str]:
+        return target.tokenize(word) if target.code == "ja" and japanese.SCRIPT.search(word) else [word]
+
+    rerank = load_kenlm(folder.path / KENLM_FILE) if (folder.path / KENLM_FILE).exists() else None
+    weights = {name: float(value) for name, value in manifest["weights"].items()}
+    decoder = Decoder(table, lm, folder.array("phrases.lm_ids"), copy)
+    pruning = Pruning(**manifest["pruning"]).checked()
+    return PhrasalSystem(source, target, stages, decoder, weights, pruning, rerank, manifest["capitalize"])

@@ -1,0 +1,1 @@
+"""Translation through a pivot language: source text ∘ segment ∘ dictionary ∘ expansions ∘ phrases ∘ LM."""

@@ -1,0 +1,234 @@
+"""The phrase table as a case base for word order and function words (Kusumoto and Akiba).
+
+Its source phrases are good pivot-language text. Each is indexed by its words in sorted order, and by a
+second key that leaves out function words. Wherever a short path through the lattice has the words of a
+key, the phrases under that key are added beside the path.
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from lattice_mt.fst.hashing import follow, hash_arcs, mix
+from lattice_mt.fst.lattice import ARC, MAX_ARC_WORDS, MAX_ORIGINS, Kind, Lattice
+from lattice_mt.kernels import inner, kernel
+from lattice_mt.phrases.table import SCORES, PhraseTable, list_trie
+from lattice_mt.systems.pivot import features as f
+
+MAX_PATH_LENGTH = 5
+_PER_KEY = 4  # the commonest phrases, for each of the two keys
+_PER_SPAN = 8
+_PATH_MARGIN = 8.0  # paths this much worse than the lattice's best are not followed
+_REORDERED, _FUNCTION_WORD = int(Kind.REORDERED), int(Kind.FUNCTION_WORD)
+
+CASE = np.dtype([("key", "<i8"), ("node", "<i4"), ("length", "<i2"), ("added", "<i2"), ("rarity", "<f4")], align=True)
+_OFFER = np.dtype([("rank", "<f4"), ("case", "<i4"), ("depth", "<i4"), ("path", "<i4", MAX_PATH_LENGTH)])
+
+
+class PhraseIndex(NamedTuple):
+    """A key is the sum of its words' hashes, which like a sorted list is the same in any order."""
+
+    keys: np.ndarray  # hashed, from a key to its first case
+    cases: np.ndarray  # of CASE, sorted by key
+    parent: np.ndarray  # the phrase trie, to spell a case's node
+    word: np.ndarray
+
+
+class Expansion(NamedTuple):
+    path_length: int  # the paper's N: up to this many neighbouring arcs are rearranged
+    function_words: bool
+
+
+def index_phrases(table: PhraseTable, function_words: Collection[str]) -> PhraseIndex:
+    trie, bounds = list_trie(table.phrases), table.phrases.bounds
+    optional = np.array([word in function_words for word in table.source.words], bool)
+    is_word = np.array([word[-1].isalnum() for word in table.source.words], bool)
+    whole, bare = _keys(trie.parent, trie.word, optional, is_word)
+    has_phrases = bounds[1:] > bounds[:-1]
+    rare = table.phrases.pairs["scores"][bounds[:-1][has_phrases], SCORES.index("rare_source")]
+    whole["rarity"][has_phrases] = bare["rarity"][has_phrases] = np.log(np.maximum(rare, 1e-6))
+    usable = has_phrases & (whole["length"] > 1) & (whole["length"] <= MAX_ARC_WORDS)
+    parts = []
+    for cases in (
+        whole[usable],
+        bare[usable & (bare["added"] > 0) & (bare["added"] <= np.minimum(2, bare["length"] - 2))],
+    ):
+        cases = cases.take(np.lexsort((cases["rarity"], cases["key"])))
+        parts.append(cases[np.arange(len(cases)) - np.searchsorted(cases["key"], cases["key"]) < _PER_KEY])
+    cases = np.concatenate(parts).astype(CASE)
+    cases = cases.take(np.argsort(cases["key"], kind="stable"))
+    keys, firsts = np.unique(cases["key"], return_index=True)
+    return PhraseIndex(hash_arcs(keys >> 32 & 0x3FFFFFFF, keys & 0x7FFFFFFF, firsts), cases, *trie)
+
+
+def expand(lattice: Lattice, index: PhraseIndex, expansion: Expansion, weights: np.ndarray) -> Lattice:
+    first_arc = np.searchsorted(lattice.arcs["start"], np.arange(len(lattice.source) + 2))
+    return lattice.extended(*_expand(lattice.arcs, lattice.features, first_arc, index, expansion, weights))
+
+
+@kernel
+def _keys(
+    parent: np.ndarray, word: np.ndarray, optional: np.ndarray, is_word: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each trie node as a case under its first key and under its second. Punctuation must not move, so rules one out."""
+    whole, bare = np.zeros(len(word), CASE), np.zeros(len(word), CASE)
+    for node in range(1, len(word)):
+        before, digest, skipped = parent[node], _hash(word[node]), optional[word[node]]
+        whole[node].node = bare[node].node = node
+        whole[node].length = bare[node].length = whole[before].length + (1 if is_word[word[node]] else 100)
+        whole[node].key = whole[before].key + digest
+        bare[node].key, bare[node].added = bare[before].key + digest * (not skipped), bare[before].added + skipped
+    return whole, bare
+
+
+@kernel
+def _expand(
+    arcs: np.ndarray,
+    values: np.ndarray,
+    first_arc: np.ndarray,
+    index: PhraseIndex,
+    expansion: Expansion,
+    weights: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    size, reach = len(first_arc) - 2, 1
+    rest = np.zeros(size + 1)  # the cost of the best path from each state to the end
+    rest[:size] = np.inf
+    for n in range(len(arcs) - 1, -1, -1):
+        rest[arcs[n].start] = min(rest[arcs[n].start], arcs[n].cost + rest[arcs[n].end])
+        reach = max(reach, min((arcs[n].end - arcs[n].start) * expansion.path_length, size))
+    offers, path = np.empty((reach + 1, _PER_SPAN), _OFFER), np.empty(MAX_PATH_LENGTH, np.int32)
+    added, count = np.empty(size * reach * _PER_SPAN, ARC), 0
+    added_values = np.empty((len(added), values.shape[1]), np.float32)
+    for start in range(size):
+        for offer in offers.ravel():
+            offer.rank = np.inf
+        _search_paths(arcs, first_arc, rest, index, expansion, weights, start, path, offers)
+        for offer in offers.ravel():
+            if offer.rank < np.inf:
+                _make_arc(arcs, values, index, weights, offer, added[count], added_values[count])
+                count += 1
+    return added[:count], added_values[:count]
+
+
+@inner
+def _search_paths(
+    arcs: np.ndarray,
+    first_arc: np.ndarray,
+    rest: np.ndarray,
+    index: PhraseIndex,
+    expansion: Expansion,
+    weights: np.ndarray,
+    start: int,
+    path: np.ndarray,
+    offers: np.ndarray,
+) -> None:
+    """Depth first. `path[depth]` is the arc being tried, and the sums cover the arcs before it."""
+    depth, key, cost, length = 0, 0, 0.0, 0
+    path[0] = first_arc[start]
+    while depth >= 0:
+        state = arcs[path[depth - 1]].end if depth else start
+        if path[depth] == first_arc[state + 1]:
+            depth -= 1
+            if depth >= 0:
+                arc = arcs[path[depth]]
+                key, cost, length, path[depth] = (
+                    key - _key_of(arc),
+                    cost - arc.cost,
+                    length - arc.length,
+                    path[depth] + 1,
+                )
+            continue
+        arc = arcs[path[depth]]
+        if length + arc.length <= MAX_ARC_WORDS and cost + arc.cost + rest[arc.end] - rest[start] <= _PATH_MARGIN:
+            whole = key + _key_of(arc)
+            at = (
+                follow(index.keys, whole >> 32 & 0x3FFFFFFF, whole & 0x7FFFFFFF)
+                if depth and length and arc.length
+                else -1
+            )
+            while 0 <= at < len(index.cases) and index.cases[at].key == whole:
+                case = index.cases[at]
+                if expansion.function_words if case.added else not _is_same(arcs, path, depth, index, case.node):
+                    rank = cost + arc.cost + case.rarity + case.added * weights[f.FUNCTION_WORDS]
+                    _keep_if_good(offers[arc.end - start], rank, at, path, depth)
+                at += 1
+            if depth + 1 < expansion.path_length:
+                depth, key, cost, length = depth + 1, whole, cost + arc.cost, length + arc.length
+                path[depth] = first_arc[arc.end]
+                continue
+        path[depth] += 1
+
+
+@inner
+def _hash(word: int) -> int:
+    return mix(mix(-1, word), 0) >> 6  # with room to add up without overflow
+
+
+@inner
+def _key_of(arc: np.void) -> int:
+    key = 0
+    for at in range(arc.length):
+        key += _hash(arc.words[at])
+    return key
+
+
+@inner
+def _is_same(arcs: np.ndarray, path: np.ndarray, depth: int, index: PhraseIndex, node: int) -> bool:
+    """Whether the words of a path come in the order of a phrase's, leaving aside the phrase's other words."""
+    for n in range(depth, -1, -1):
+        for at in range(arcs[path[n]].length - 1, -1, -1):
+            while node > 0 and index.word[node] != arcs[path[n]].words[at]:
+                node = index.parent[node]
+            if node == 0:
+                return False
+            node = index.parent[node]
+    return True
+
+
+@inner
+def _keep_if_good(offers: np.ndarray, rank: float, case: int, path: np.ndarray, depth: int) -> None:
+    rival = 0
+    for n in range(len(offers)):
+        if offers[n].rank < np.inf and offers[n].case == case:
+            rival = n
+            break
+        if offers[n].rank > offers[rival].rank:
+            rival = n
+    if rank < offers[rival].rank:
+        offers[rival].rank, offers[rival].case, offers[rival].depth = rank, case, depth
+        for n in range(depth + 1):
+            offers[rival].path[n] = path[n]
+
+
+@inner
+def _make_arc(
+    arcs: np.ndarray,
+    values: np.ndarray,
+    index: PhraseIndex,
+    weights: np.ndarray,
+    offer: np.void,
+    arc: np.void,
+    features: np.ndarray,
+) -> None:
+    case = index.cases[offer.case]
+    arc.start, arc.end, arc.length = arcs[offer.path[0]].start, arcs[offer.path[offer.depth]].end, case.length
+    arc.kind = _FUNCTION_WORD if case.added else _REORDERED
+    arc.words[:] = -1
+    arc.origins[:] = -1
+    node, origins = case.node, 0
+    for at in range(case.length - 1, -1, -1):
+        arc.words[at], node = index.word[node], index.parent[node]
+    features[:] = 0
+    for n in range(offer.depth + 1):
+        for k in range(len(features)):
+            features[k] += values[offer.path[n], k]
+        for origin in arcs[offer.path[n]].origins:
+            if origin >= 0 and origins < MAX_ORIGINS:
+                arc.origins[origins], origins = origin, origins + 1
+    features[f.REORDERED] += not _is_same(arcs, offer.path, offer.depth, index, case.node)
+    features[f.FUNCTION_WORDS] += case.added
+    features[f.PIVOT_WORDS] += case.added
+    arc.cost = 0
+    for k in range(len(features)):
+        arc.cost += features[k] * weights[k]

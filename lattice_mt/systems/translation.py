@@ -1,0 +1,56 @@
+"""What every system gives back, and what it must offer to be used by a `Translator`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from lattice_mt.errors import InputError
+from lattice_mt.fst.lattice import Lattice
+from lattice_mt.text.languages import Language
+
+
+Stages = Mapping[str, Lattice]  # a sentence's lattice after each step of a cascade; the last is the one to search
+
+
+class Segment(NamedTuple):
+    """One piece of the output, and the reason for it."""
+
+    start: int  # in source tokens
+    end: int
+    source: str
+    pivot: str  # the lattice's words
+    target: str
+    origins: Sequence[str] = ()  # the dictionary lines and rules behind it
+
+
+class Translation(NamedTuple):
+    text: str
+    cost: float
+    features: Mapping[str, float] = {}  # this and the segments are there only if an explanation was asked for
+    segments: Sequence[Segment] = ()  # in output order
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "text": self.text,
+            "cost": round(self.cost, 4),
+            "features": {name: round(value, 4) for name, value in self.features.items()},
+            "segments": [segment._asdict() for segment in self.segments],
+        }
+
+
+class System(Protocol):
+    @property
+    def source(self) -> Language: ...
+
+    @property
+    def target(self) -> Language: ...
+
+    def stages(self, sentence: str) -> Stages: ...
+
+    def search(self, lattice: Lattice, count: int, explain: bool) -> list[Translation]:
+        """From one to `count` translations, best first."""
+
+
+def pick_stage(stages: Stages, stage: str | None = None) -> Lattice:
+    if stage is not None and stage not in stages:
+        raise InputError(f"no stage is called {stage!r} here; choose from {', '.join(stages)}")
+    return stages[stage or next(reversed(stages))]

@@ -1,0 +1,90 @@
+"""The translator that users hold: lines in, lines out, whatever the system behind it."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+
+from lattice_mt.errors import InputError
+from lattice_mt.fst.lattice import Lattice
+from lattice_mt.kernels import in_threads
+from lattice_mt.systems.loading import load_system
+from lattice_mt.systems.phrasal import PhrasalSystem
+from lattice_mt.systems.translation import System, Translation, pick_stage
+from lattice_mt.text.generic import split_sentences
+
+MAX_NBEST = 1000
+MAX_SENTENCE_LENGTH = 1000  # characters; a longer sentence is translated in parts
+
+
+@dataclass(frozen=True)
+class Translator:
+    """`Translator.load("model").translate("Tôi thích mèo.")`. It is safe to share between threads."""
+
+    system: System
+
+    @classmethod
+    def load(cls, folder: str | Path | None = None) -> "Translator":
+        """Opens a model. With no folder: the default Vietnamese→Japanese model, which is built on first use."""
+        if folder is None:
+            from lattice_mt.systems.default import default_model
+
+            folder = default_model()
+        return cls(load_system(folder))
+
+    def with_pruning(self, **changes: float) -> "Translator":
+        """The same model with another `beam`, `margin`, `options` or `distortion_limit`."""
+        if not changes:
+            return self
+        if not isinstance(self.system, PhrasalSystem):
+            raise InputError("this system's search is exact, and has no beam or distortion limit; leave them out")
+        return Translator(replace(self.system, pruning=self.system.pruning._replace(**changes).checked()))  # type: ignore[arg-type]
+
+    def translate(self, text: str) -> str:
+        """One output line for each line of `text`."""
+        return "\n".join(self.nbest(line, 1, explain=False)[0].text for line in re.split("\r\n|\r|\n", text))
+
+    def translate_all(self, lines: Iterable[str], threads: int | None = None) -> Iterator[str]:
+        return in_threads(self.translate, lines, threads)
+
+    def nbest(self, line: str, count: int = 10, explain: bool = True) -> list[Translation]:
+        """Up to `count` distinct translations of a line, best first. A paragraph is split into sentences."""
+        if not 1 <= count <= MAX_NBEST:
+            raise InputError(f"an n-best list has from 1 to {MAX_NBEST} translations, not {count}")
+        lattices = (self.lattice(sentence) for sentence in _sentences(line))
+        lists = [(self.system.search(one, count, explain), len(one.source)) for one in lattices if one.source]
+        while len(lists) > 1:  # by halves, so that a long paragraph is not copied once for each sentence
+            joined = [self._joined(*lists[n], *lists[n + 1], count) for n in range(0, len(lists) - 1, 2)]
+            lists = joined + lists[2 * len(joined) :]
+        distinct: dict[str, Translation] = {}
+        for translation in lists[0][0] if lists else [Translation("", 0.0)]:
+            distinct.setdefault(translation.text, translation)
+        return list(distinct.values())
+
+    def lattice(self, sentence: str, stage: str | None = None) -> Lattice:
+        """The lattice after a stage of the cascade; by default, the one that is searched."""
+        return pick_stage(self.system.stages(sentence), stage)
+
+    def _joined(
+        self, firsts: list[Translation], size: int, seconds: list[Translation], more: int, count: int
+    ) -> tuple[list[Translation], int]:
+        joined = []
+        for one, other in sorted(product(firsts, seconds), key=lambda pair: pair[0].cost + pair[1].cost)[:count]:
+            text = self.system.target.space.join(part for part in (one.text, other.text) if part)
+            values = {name: one.features.get(name, 0) + value for name, value in other.features.items()}
+            moved = [part._replace(start=part.start + size, end=part.end + size) for part in other.segments]
+            joined.append(Translation(text, one.cost + other.cost, values, [*one.segments, *moved]))
+        return joined, size + more
+
+
+def _sentences(line: str) -> Iterator[str]:
+    for sentence in split_sentences(line):
+        at = 0
+        while len(sentence) - at > MAX_SENTENCE_LENGTH:
+            middle, end = at + MAX_SENTENCE_LENGTH // 2, at + MAX_SENTENCE_LENGTH
+            cuts = (sentence.rfind(mark, middle, end) + 1 for mark in (". ", "; ", ", ", "、", " "))
+            cut = next((cut for cut in cuts if cut), end)
+            yield sentence[at:cut]
+            at = cut
+        yield sentence[at:]
