@@ -27,6 +27,13 @@ class Batch(NamedTuple):
         return Batch(self.target, self.source, self.target_offsets, self.source_offsets, self.cell_offsets)
 
 
+class Beliefs(NamedTuple):
+    """For each target word, a weight for each source word that it may come from, and one for NULL."""
+
+    cells: np.ndarray  # float32
+    null: np.ndarray
+
+
 def split_batches(source: Sentences, target: Sentences, cells: int = BATCH_CELLS) -> list[Batch]:
     cell_offsets = np.concatenate([[0], np.cumsum(source.lengths * target.lengths)])
     cuts = np.unique([*np.searchsorted(cell_offsets, np.arange(0, cell_offsets[-1], cells)), 0, len(source)])
@@ -59,17 +66,33 @@ def row_widths(batch: Batch) -> np.ndarray:
     return np.repeat(np.diff(batch.source_offsets), np.diff(batch.target_offsets))
 
 
-@kernel
+def cell_places(batch: Batch, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The pair, the source position and the target position of each of these cells, which are in order."""
+    pair = np.repeat(np.arange(len(batch.cell_offsets) - 1), np.diff(np.searchsorted(cells, batch.cell_offsets)))
+    target, source = np.divmod(cells - batch.cell_offsets[pair], np.diff(batch.source_offsets)[pair])
+    return pair, source, target
+
+
 def row_sums(widths: np.ndarray, values: np.ndarray) -> np.ndarray:
-    sums = np.empty(len(widths), np.float32)
-    cell = 0
-    for row in range(len(widths)):
-        total = 0.0
-        for at in range(cell, cell + widths[row]):
-            total += values[at]
-        sums[row] = total
-        cell += widths[row]
+    sums = np.zeros(len(widths), values.dtype)
+    sums[widths > 0] = np.add.reduceat(values, (np.cumsum(widths) - widths)[widths > 0])
     return sums
+
+
+def normalized(batch: Batch, evidence: Beliefs) -> tuple[Beliefs, float]:
+    """The posterior and the log likelihood, where each target word chooses alone, as in Models 1 and 2."""
+    widths = row_widths(batch)
+    totals = row_sums(widths, evidence.cells) + evidence.null
+    posterior = Beliefs(evidence.cells / np.repeat(totals, widths), evidence.null / totals)
+    return posterior, float(np.log(totals).sum(dtype=float))
+
+
+@kernel
+def add_rows(table: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
+    """`np.add.at(table, rows, values)` for two dimensions, several times as fast."""
+    for n in range(len(rows)):
+        for column in range(values.shape[1]):
+            table[rows[n], column] += values[n, column]
 
 
 @kernel
@@ -91,8 +114,7 @@ def row_winners(widths: np.ndarray, values: np.ndarray, least: np.ndarray) -> np
 def marked_links(batch: Batch, marks: np.ndarray) -> tuple[Links, np.ndarray]:
     """The marked cells as links, and the cell of each link."""
     cells = np.flatnonzero(marks)
-    pair = np.searchsorted(batch.cell_offsets, cells, "right") - 1
-    target, source = np.divmod(cells - batch.cell_offsets[pair], np.diff(batch.source_offsets)[pair])
+    pair, source, target = cell_places(batch, cells)
     order = np.lexsort((target, source, pair))
     offsets = np.searchsorted(cells, batch.cell_offsets).astype(np.int64)
     return Links(source[order].astype(np.int32), target[order].astype(np.int32), offsets), cells[order]

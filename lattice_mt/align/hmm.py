@@ -9,25 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.align.cells import Batch
+from lattice_mt.align.cells import Batch, Beliefs
 from lattice_mt.kernels import inner, kernel
 
 REACH = 7
 JUMPS = 2 * REACH + 1  # jump `d` is column `REACH + d`
 
 
-class Evidence(NamedTuple):
-    """What the words say, whatever their positions. It includes the prior chance of NULL."""
-
-    cells: np.ndarray
-    null: np.ndarray  # for each target word
-
-
-class Posterior(NamedTuple):
-    cells: np.ndarray
-    null: np.ndarray
-    jumps: np.ndarray  # for each target word, the chance that each jump led to it
-    log_likelihood: float
+class _Trellis(NamedTuple):
+    states: np.ndarray  # forward probabilities, scaled to sum to one after each word
+    scales: np.ndarray
+    arrivals: np.ndarray  # see `_step_forward`
+    shares: np.ndarray  # see `_leave`
+    padded: np.ndarray  # a row of states, with REACH zeros on either side
+    after: np.ndarray  # backward probabilities
 
 
 @inner
@@ -85,49 +80,73 @@ def _step_back(gain: np.ndarray, weights: np.ndarray, shares: np.ndarray, stay: 
         after[width - state] += right * shares[2, width - state]
 
 
+@inner
+def _forward(cells: np.ndarray, null: np.ndarray, weights: np.ndarray, trellis: _Trellis) -> float:
+    states, scales, arrivals, shares, padded, after = trellis
+    width, log_likelihood = len(after) - 1, 0.0
+    states[0, 0] = 1.0
+    for j in range(len(null)):
+        _leave(weights[j], width, shares[j])
+        _step_forward(states[j], weights[j], shares[j], padded, arrivals[j])
+        row = cells[j * width :]
+        states[j + 1, 0] = total = states[j, 0] * null[j]
+        for i in range(width):
+            states[j + 1, i + 1] = arrivals[j, 0, i + 1] * row[i] + states[j, i + 1] * null[j]
+            total += states[j + 1, i + 1]
+        scales[j] = scale = 1 / total
+        log_likelihood += np.log(total)
+        for state in range(width + 1):
+            states[j + 1, state] *= scale
+    return log_likelihood
+
+
+@inner
+def _backward(cells: np.ndarray, null: np.ndarray, weights: np.ndarray, trellis: _Trellis, jumps: np.ndarray) -> None:
+    """Overwrites the evidence with the posterior, and counts the jumps."""
+    states, scales, arrivals, shares, gains, after = trellis
+    width = len(after) - 1
+    gains[REACH] = 0.0
+    for state in range(width + 1):
+        after[state] = 1.0
+    for j in range(len(null) - 1, -1, -1):
+        row, linked = cells[j * width :], 0.0
+        for i in range(width):
+            gains[REACH + i + 1] = gain = after[i + 1] * row[i] * scales[j]
+            row[i] = chance = gain * arrivals[j, 0, i + 1]
+            linked += chance
+            if chance > 1e-3:  # the rest would cost much and change nothing
+                jumps[j, 0] += gain * arrivals[j, 1, i + 1]
+                jumps[j, JUMPS - 1] += gain * arrivals[j, 2, i + 1]
+                for state in range(max(0, i + 2 - REACH), min(width, i + REACH) + 1):
+                    k = REACH + i + 1 - state
+                    jumps[j, k] += gain * states[j, state] * shares[j, 0, state] * weights[j, k]
+        _step_back(gains, weights[j], shares[j], null[j] * scales[j], after)
+        null[j] = max(0.0, 1 - linked)
+
+
 @kernel
-def forward_backward(batch: Batch, evidence: Evidence, jump_weights: np.ndarray) -> Posterior:
-    """`jump_weights` has a row for each target word. A pair with an empty side is passed over."""
-    cells, null = np.zeros(len(evidence.cells), np.float32), np.zeros(len(batch.target), np.float32)
-    jumps = np.zeros((len(batch.target), JUMPS), np.float32)
+def forward_backward(batch: Batch, evidence: Beliefs, weights: np.ndarray) -> tuple[Beliefs, np.ndarray, float]:
+    """The posterior, the chance that each jump led to each target word, and the log likelihood.
+
+    `evidence` is what the words say, times the prior chance of NULL or of a link. `weights` has a row of jumps for
+    each target word.
+    """
+    cells, null = evidence.cells.copy(), evidence.null.copy()
+    jumps = np.zeros((len(null), JUMPS), np.float32)
     log_likelihood = 0.0
     for n in range(len(batch.cell_offsets) - 1):
-        first, start = batch.target_offsets[n], batch.cell_offsets[n]
-        width, height = batch.source_offsets[n + 1] - batch.source_offsets[n], batch.target_offsets[n + 1] - first
-        if width == 0:
-            continue
-        states, scales = np.zeros((height + 1, width + 1)), np.zeros(height)
-        arrivals, shares = np.empty((height, 3, width + 1)), np.empty((height, 3, width + 1))
-        padded, after = np.zeros(width + JUMPS), np.zeros(width + 1)
-        states[0, 0] = 1.0
-        for j in range(height):
-            _leave(jump_weights[first + j], width, shares[j])
-            _step_forward(states[j], jump_weights[first + j], shares[j], padded, arrivals[j])
-            row, stay = evidence.cells[start + j * width :], evidence.null[first + j]
-            states[j + 1, 0] = total = states[j, 0] * stay
-            for i in range(width):
-                states[j + 1, i + 1] = arrivals[j, 0, i + 1] * row[i] + states[j, i + 1] * stay
-                total += states[j + 1, i + 1]
-            scales[j] = 1 / total
-            log_likelihood += np.log(total)
-            for state in range(width + 1):
-                states[j + 1, state] *= scales[j]
-        padded[REACH] = 0.0
-        for state in range(width + 1):
-            after[state] = 1.0
-        for j in range(height - 1, -1, -1):
-            row, weights, counts = evidence.cells[start + j * width :], jump_weights[first + j], jumps[first + j]
-            linked = 0.0
-            for i in range(width):
-                padded[REACH + i + 1] = gain = after[i + 1] * row[i] * scales[j]
-                cells[start + j * width + i] = chance = gain * arrivals[j, 0, i + 1]
-                linked += chance
-                if chance > 1e-3:  # the rest would cost much and change nothing
-                    counts[0] += gain * arrivals[j, 1, i + 1]
-                    counts[JUMPS - 1] += gain * arrivals[j, 2, i + 1]
-                    for state in range(max(0, i + 2 - REACH), min(width, i + REACH) + 1):
-                        k = REACH + i + 1 - state
-                        counts[k] += gain * states[j, state] * shares[j, 0, state] * weights[k]
-            null[first + j] = max(0.0, 1 - linked)
-            _step_back(padded, weights, shares[j], evidence.null[first + j] * scales[j], after)
-    return Posterior(cells, null, jumps, log_likelihood)
+        first, last = batch.target_offsets[n], batch.target_offsets[n + 1]
+        size, height = batch.source_offsets[n + 1] - batch.source_offsets[n] + 1, last - first
+        if size > 1:
+            arrivals, shares = np.empty((height, 3, size)), np.empty((height, 3, size))
+            states, padded = np.zeros((height + 1, size)), np.zeros(size + 2 * REACH)
+            trellis = _Trellis(states, np.zeros(height), arrivals, shares, padded, np.zeros(size))
+            own = cells[batch.cell_offsets[n] :]
+            log_likelihood += _forward(own, null[first:last], weights[first:last], trellis)
+            _backward(own, null[first:last], weights[first:last], trellis, jumps[first:last])
+    return Beliefs(cells, null), jumps, log_likelihood
+
+
+def starting_jumps() -> np.ndarray:
+    """A mild liking for the next position."""
+    return np.exp(-0.2 * np.abs(np.arange(JUMPS) - REACH - 1)).astype(np.float32)

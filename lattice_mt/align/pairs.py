@@ -3,11 +3,12 @@
 Each source word has a small hash table of its own, so the cells of a common word stay close together in memory.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.align.cells import Batch
+from lattice_mt.align.cells import Batch, add_rows
 from lattice_mt.kernels import inner, kernel
 from lattice_mt.text.corpus import Sentences
 
@@ -26,6 +27,65 @@ class PairIndex(NamedTuple):
         return np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
 
 
+class PairValues(NamedTuple):
+    """A count or a probability for each of some word pairs."""
+
+    sources: np.ndarray  # int32
+    targets: np.ndarray  # int32
+    values: np.ndarray  # float32
+
+    def flipped(self) -> "PairValues":
+        return PairValues(self.targets, self.sources, self.values)
+
+    def where(self, kept: np.ndarray) -> "PairValues":
+        return PairValues(self.sources[kept], self.targets[kept], self.values[kept])
+
+
+class PairTable(NamedTuple):
+    slots: PairIndex
+    values: np.ndarray
+
+    def at(self, batch: Batch) -> np.ndarray:
+        return self.values.take(cell_slots(self.slots, batch))
+
+    def entries(self) -> PairValues:
+        kept = (self.values > 0) & (self.slots.targets != EMPTY)
+        return PairValues(self.slots.sources()[kept], self.slots.targets[kept], self.values[kept])
+
+
+NO_PAIRS = PairValues(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0, np.float32))
+
+
+def pair_table(parts: Sequence[PairValues], source_words: int) -> PairTable:
+    """The sum of `parts`, in which a pair may come many times."""
+    index = _empty_index(
+        sum((np.bincount(part.sources, minlength=source_words) for part in parts), np.zeros(source_words, np.int64))
+    )
+    values = np.zeros(len(index.targets), np.float32)
+    for part in parts:
+        add_rows(values[:, None], pair_slots(index, part.sources, part.targets, True), part.values[:, None])
+    return PairTable(index, values)
+
+
+class Tally:
+    """Adds up pairs as they come, in memory that grows with the distinct pairs alone."""
+
+    def __init__(self, source_words: int) -> None:
+        self.source_words, self.parts, self.waiting = source_words, [NO_PAIRS], 0
+
+    def add(self, part: PairValues) -> None:
+        self.parts.append(part)
+        self.waiting += len(part.values)
+        if self.waiting > max(1 << 20, len(self.parts[0].values) // 2):
+            self.total()
+
+    def total(self) -> PairValues:
+        table = pair_table(self.parts, self.source_words)
+        self.parts, self.waiting = [], 0
+        self.parts.append(table.entries())
+        return self.parts[0]
+
+
 def index_corpus(source: Sentences, target: Sentences) -> PairIndex:
     sentence_of = np.repeat(np.arange(len(source), dtype=np.int32), source.lengths)
     sentences = sentence_of[np.argsort(source.ids, kind="stable")]
@@ -36,12 +96,6 @@ def index_corpus(source: Sentences, target: Sentences) -> PairIndex:
     index = _empty_index(sizes)
     _visit_partners(corpus, sizes, index)
     return index
-
-
-def index_pairs(sources: np.ndarray, targets: np.ndarray, source_words: int) -> tuple[PairIndex, np.ndarray]:
-    """An index of these pairs, and the slot of each."""
-    index = _empty_index(np.bincount(sources, minlength=source_words))
-    return index, pair_slots(index, sources, targets, True)
 
 
 def _empty_index(sizes: np.ndarray) -> PairIndex:

@@ -1,76 +1,212 @@
-"""Aligns the words of a corpus."""
+"""Training an aligner, and aligning a corpus with it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.align.cells import Batch, marked_links, row_sums, row_widths, row_winners, split_batches, transposed
-from lattice_mt.align.hmm import JUMPS, REACH, Evidence, forward_backward
+from lattice_mt.align import ibm, joint, tree_model
+from lattice_mt.align.cells import Batch, Beliefs, marked_links, row_widths, row_winners, split_batches, transposed
 from lattice_mt.align.links import Links, join_links
-from lattice_mt.align.pairs import cell_slots, index_corpus, index_pairs
-from lattice_mt.align.symmetrize import symmetrized
+from lattice_mt.align.pairs import PairValues
+from lattice_mt.align.symmetrize import RULES, symmetrized
+from lattice_mt.errors import InputError
 from lattice_mt.kernels import in_threads
-from lattice_mt.text.corpus import Sentences
+from lattice_mt.progress import log, track
+from lattice_mt.text.corpus import Sentences, number_words
 
 DEFAULT_MODEL = "joint"
-NULL_CHANCE = 0.1
+WORD_MODELS = (DEFAULT_MODEL, *ibm.ITERATIONS)
+MODELS = (*WORD_MODELS, "tree")
+SYMMETRIZERS = ("posterior", *RULES)
+MAX_LENGTH = 1000  # tokens on either side
+MAX_TREE_LENGTH = 200
+THRESHOLD = 0.5
+DICTIONARY_COUNT = 2.0  # what an entry is worth, in links
+
+Heads = tuple[np.ndarray, np.ndarray]  # see `trees`
+
+
+class Directions(NamedTuple):
+    forward: ibm.Directed | None
+    reverse: ibm.Directed | None
+
+
+class Aligner(NamedTuple):
+    model: str
+    source_words: list[str]
+    target_words: list[str]
+    parameters: joint.JointModel | Directions | tree_model.TreeModel
+
+
+class Alignment(NamedTuple):
+    links: Links
+    probabilities: np.ndarray  # for each link: its posterior, as the mean of the directions used
 
 
 def align_sentences(
     source: Sentences,
     target: Sentences,
     model: str = DEFAULT_MODEL,
-    symmetrize: str = "posterior",
+    symmetrize: str | None = None,
     threads: int | None = None,
     seed: int = 0,
 ) -> Links:
-    """Trains IBM 1 and then the HMM, with both directions counting only the links that they agree on."""
-    batches, index = split_batches(source, target), index_corpus(source, target)
-    sizes = len(target.words), len(source.words)
-    tables = [np.full(len(index.targets), 1 / max(size, 1), np.float32) for size in sizes]
-    nulls = [np.full(size, 1 / max(size, 1), np.float32) for size in sizes]
-    jumps = [np.exp(-0.2 * np.abs(np.arange(JUMPS) - REACH - 1)) for _ in sizes]
+    """Trains a word model on a corpus and aligns it. With no rule, it joins the directions in the model's best way."""
+    check_rule(model, symmetrize)
+    aligner = train_aligner(source, target, model, symmetrize=symmetrize, threads=threads, seed=seed)
+    return apply_aligner(aligner, source, target, symmetrize, threads=threads).links
 
-    def posterior(batch: Batch, slots: np.ndarray, side: int, positions: bool) -> tuple[np.ndarray, ...]:
-        evidence = Evidence(tables[side].take(slots), nulls[side][batch.target] * np.float32(NULL_CHANCE))
-        if positions:
-            found = forward_backward(batch, evidence, np.tile(jumps[side], (len(batch.target), 1)))
-            return found.cells, found.null, found.jumps.sum(0)
-        widths = row_widths(batch)
-        null = evidence.null * widths.astype(np.float32)
-        totals = row_sums(widths, evidence.cells) + null + np.float32(1e-30)
-        return evidence.cells / np.repeat(totals, widths), null / totals, jumps[side]
 
-    def expect(batch: Batch) -> tuple:
-        slots = cell_slots(index, batch)
-        forward = posterior(batch, slots, 0, iteration >= 3)
-        reverse = posterior(
-            batch.flipped(), transposed(batch, slots.view(np.float32)).view(np.int32), 1, iteration >= 3
-        )
-        return batch, slots, forward, reverse, transposed(batch.flipped(), reverse[0])
+def train_aligner(
+    source: Sentences,
+    target: Sentences,
+    model: str = DEFAULT_MODEL,
+    *,
+    symmetrize: str | None = None,
+    dictionary: Iterable[tuple[str, str]] = (),
+    heads: Heads | None = None,
+    relations: bool = True,
+    threads: int | None = None,
+    seed: int = 0,
+) -> Aligner:
+    """`symmetrize` matters only if it is one direction alone, which spares the IBM models training the other."""
+    check_rule(model, symmetrize)
+    source, target, heads = _usable(model, source, target, heads, warn=False)
+    entries = list(dict.fromkeys(dictionary))
+    ones, others = (
+        number_words([[entry[at] for entry in entries]], side.words) for at, side in enumerate((source, target))
+    )
+    source, target = (
+        Sentences(source.ids, source.offsets, ones.words),
+        Sentences(target.ids, target.offsets, others.words),
+    )
+    prior = PairValues(ones.ids, others.ids, np.full(len(entries), DICTIONARY_COUNT, np.float32))
+    parameters: joint.JointModel | Directions | tree_model.TreeModel
+    if model in ibm.ITERATIONS:
+        forward = reverse = None
+        if symmetrize != "reverse":
+            forward = ibm.train_directed(model, source, target, prior, threads, seed, "forward")
+        if symmetrize != "forward":
+            reverse = ibm.train_directed(model, target, source, prior.flipped(), threads, seed, "in reverse")
+        parameters = Directions(forward, reverse)
+    else:
+        parameters = joint.train_joint(source, target, prior, threads)
+        if heads:
+            parsed = tree_model.Parsed(source, heads[0]), tree_model.Parsed(target, heads[1])
+            parameters = tree_model.train_tree(parameters, *parsed, relations, threads)
+    return Aligner(model, source.words, target.words, parameters)
 
-    for iteration in range(7):
-        counts = np.zeros(len(index.targets), np.float32)
-        null_counts, jump_counts = [np.zeros(size) + 1e-3 for size in sizes], [np.ones(JUMPS) for _ in sizes]
-        for batch, slots, forward, reverse, back in in_threads(expect, batches, threads):
-            np.add.at(counts, slots, forward[0] * back if iteration else (forward[0] + back) / 2)
-            for side, words, found in ((0, batch.target, forward), (1, batch.source, reverse)):
-                np.add.at(null_counts[side], words, found[1].astype(np.float64))
-                jump_counts[side] += found[2]
-        counts[0] = 0
-        kept = np.flatnonzero(counts > (1e-4 if iteration > 1 else 0))
-        words, counts = (index.sources()[kept], index.targets[kept]), counts[kept]
-        index, slots = index_pairs(*words, len(source.words))
-        for side in (0, 1):
-            tables[side] = np.full(len(index.targets), 1e-8, np.float32)
-            tables[side][slots] += counts / (np.bincount(words[side], counts) + 0.01)[words[side]]
-            nulls[side] = (null_counts[side] / null_counts[side].sum()).astype(np.float32)
-            jumps[side] = jump_counts[side] / jump_counts[side].sum()
 
-    def decode(batch: Batch) -> Links:
-        _, _, forward, reverse, back = expect(batch)
-        if symmetrize == "posterior":
-            return marked_links(batch, forward[0] + back > 0.8)[0]
-        one = row_winners(row_widths(batch), forward[0], forward[1])
-        other = row_winners(row_widths(batch.flipped()), reverse[0], reverse[1])
-        return marked_links(batch, symmetrized(batch, one, transposed(batch.flipped(), other), symmetrize))[0]
+def apply_aligner(
+    aligner: Aligner,
+    source: Sentences,
+    target: Sentences,
+    symmetrize: str | None = None,
+    *,
+    threshold: float = THRESHOLD,
+    heads: Heads | None = None,
+    threads: int | None = None,
+) -> Alignment:
+    """Aligns the training corpus or new text. A pair that is half empty or too long gets no links."""
+    check_rule(aligner.model, symmetrize)
+    source, target = renumbered(source, aligner.source_words), renumbered(target, aligner.target_words)
+    source, target, heads = _usable(aligner.model, source, target, heads, warn=True)
+    if isinstance(aligner.parameters, tree_model.TreeModel):
+        assert heads
+        parsed = tree_model.Parsed(source, heads[0]), tree_model.Parsed(target, heads[1])
+        parts = [_alignment(*cells) for cells in tree_model.tree_cells(aligner.parameters, *parsed, threads)]
+    else:
+        rule = symmetrize or default_rule(aligner)
+        decode, batches = _decoder(aligner, source, target, rule), split_batches(source, target)
+        results = in_threads(lambda batch: _joined(batch, *decode(batch), rule, threshold), batches, threads)
+        parts = list(track(results, "Linking", len(batches)))
+    probabilities = np.concatenate([np.zeros(0, np.float32), *(part.probabilities for part in parts)])
+    return Alignment(join_links([part.links for part in parts]), probabilities.clip(max=1))
 
-    return join_links(list(in_threads(decode, batches, threads)))
+
+def check_rule(model: str, rule: str | None) -> None:
+    if model not in MODELS:
+        raise InputError(f"no alignment model is called {model!r}; choose from {', '.join(MODELS)}")
+    if rule is not None and rule not in SYMMETRIZERS:
+        raise InputError(f"no symmetrizing rule is called {rule!r}; choose from {', '.join(SYMMETRIZERS)}")
+    if rule is not None and model == "tree":
+        raise InputError("the tree model makes one alignment for both directions; leave out the symmetrizing rule")
+
+
+def default_rule(aligner: Aligner) -> str:
+    if not isinstance(aligner.parameters, Directions):
+        return "posterior"
+    forward, reverse = aligner.parameters
+    return "grow-diag-final-and" if forward and reverse else "forward" if forward else "reverse"
+
+
+def renumbered(side: Sentences, known: Sequence[str]) -> Sentences:
+    """The same text, with the ids that `known` gives. New words come after those."""
+    if side.words == known:
+        return side
+    numbers = number_words([side.words], known)
+    return Sentences(numbers.ids[side.ids], side.offsets, numbers.words)
+
+
+def _usable(
+    model: str, source: Sentences, target: Sentences, heads: Heads | None, warn: bool
+) -> tuple[Sentences, Sentences, Heads | None]:
+    """Empties both sides of each pair that cannot be aligned, so that the pairs keep their numbers."""
+    if len(source) != len(target):
+        raise InputError(f"{len(source):,} source sentences but {len(target):,} target sentences; they must pair up")
+    if (model == "tree") != (heads is not None):
+        raise InputError("the tree model needs trees for both sides, and no other model takes them")
+    limit = MAX_TREE_LENGTH if heads else MAX_LENGTH
+    too_long = np.maximum(source.lengths, target.lengths) > limit
+    if warn and too_long.any():
+        message = "no links for %d of the pairs, which have over %d tokens on a side (the first is pair %d); split them"
+        log.warning(message, too_long.sum(), limit, too_long.argmax() + 1)
+    kept = ~too_long & (source.lengths > 0) & (target.lengths > 0)
+    if kept.all():
+        return source, target, heads
+    tokens = np.repeat(kept, source.lengths), np.repeat(kept, target.lengths)
+    source, target = (
+        Sentences(side.ids[own], np.concatenate([[0], np.cumsum(side.lengths * kept)]), side.words)
+        for side, own in zip((source, target), tokens, strict=True)
+    )
+    return source, target, heads and (heads[0][tokens[0]], heads[1][tokens[1]])
+
+
+def _decoder(
+    aligner: Aligner, source: Sentences, target: Sentences, rule: str
+) -> Callable[[Batch], tuple[Beliefs | None, Beliefs | None]]:
+    if isinstance(aligner.parameters, joint.JointModel):
+        stems = joint.stems_of(source.words), joint.stems_of(target.words)
+        return joint.joint_decoder(joint.joint_tables(aligner.parameters, *stems))
+    assert isinstance(aligner.parameters, Directions)
+
+    def one_way(model: ibm.Directed | None, wanted: bool, sizes: tuple[int, int]) -> Callable[[Batch], Beliefs | None]:
+        if not wanted:
+            return lambda batch: None
+        if model is None:
+            raise InputError(f"this aligner was trained in one direction; use --symmetrize {default_rule(aligner)}")
+        return ibm.directed_decoder(aligner.model, model, *sizes)
+
+    forward = one_way(aligner.parameters.forward, rule != "reverse", (len(source.words), len(target.words)))
+    reverse = one_way(aligner.parameters.reverse, rule != "forward", (len(target.words), len(source.words)))
+    return lambda batch: (forward(batch), reverse(batch.flipped()))
+
+
+def _joined(batch: Batch, forward: Beliefs | None, reverse: Beliefs | None, rule: str, threshold: float) -> Alignment:
+    flipped, chances, marks = batch.flipped(), [], []
+    if forward and rule != "reverse":
+        chances.append(forward.cells)
+        marks.append(row_winners(row_widths(batch), *forward))
+    if reverse and rule != "forward":
+        chances.append(transposed(flipped, reverse.cells))
+        marks.append(transposed(flipped, row_winners(row_widths(flipped), *reverse)))
+    mean = (chances[0] + chances[-1]) / 2
+    return _alignment(
+        batch, mean > threshold if rule == "posterior" else symmetrized(batch, marks[0], marks[-1], rule), mean
+    )
+
+
+def _alignment(batch: Batch, marks: np.ndarray, chances: np.ndarray) -> Alignment:
+    links, cells = marked_links(batch, marks)
+    return Alignment(links, chances[cells])
