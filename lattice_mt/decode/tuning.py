@@ -96,7 +96,7 @@ def line_search(costs: np.ndarray, slopes: np.ndarray, statistics: np.ndarray, b
 
     Steps are kept short, since the pool only describes weights near those that it was decoded with.
     """
-    return _best_distance(_quality_along(costs, slopes, statistics, bounds, 0.4, 81), 0.4)
+    return _best_distance(quality_along(costs, slopes, statistics, bounds, 0.4, 81), 0.4)
 
 
 def _best_distance(qualities: np.ndarray, reach: float) -> float:
@@ -107,7 +107,7 @@ def _best_distance(qualities: np.ndarray, reach: float) -> float:
 
 
 @kernel
-def _quality_along(
+def quality_along(
     costs: np.ndarray, slopes: np.ndarray, statistics: np.ndarray, bounds: np.ndarray, reach: float, points: int
 ) -> np.ndarray:
     """The quality at evenly spaced distances from -reach to reach, by each sentence's lower envelope."""

@@ -27,6 +27,7 @@ ARC = np.dtype(
         ("kind", "<i4"),
         ("length", "<i4"),
         ("cost", "<f4"),
+        ("tags", "<i4"),  # bits for a system's rules to test, such as parts of speech
         ("words", "<i4", MAX_ARC_WORDS),
         ("origins", "<i4", MAX_ORIGINS),
     ]
@@ -108,7 +109,7 @@ class Lattice:
         return f"<Lattice of {len(self)} arcs over {' '.join(self.source)!r}>"
 
     def arc(self, n: int) -> Arc:
-        start, end, kind, length, cost, words, origins = self.arcs[n].item()
+        start, end, kind, length, cost, _, words, origins = self.arcs[n].item()
         spelled, found = self.symbols.spell(words[:length].tolist()), origins[origins >= 0].tolist()
         return Arc(start, end, spelled, cost, Kind(kind), self.features[n].tolist(), found)
 
@@ -132,7 +133,7 @@ class Lattice:
             number = self.symbols.new if arc.kind in (Kind.UNKNOWN, Kind.TARGET) else self.symbols.id
             words = _padded([number(word) for word in arc.words], MAX_ARC_WORDS)
             origins = _padded(arc.origins[:MAX_ORIGINS], MAX_ORIGINS)
-            rows.append((arc.start, arc.end, arc.kind, len(arc.words), arc.cost, words, origins))
+            rows.append((arc.start, arc.end, arc.kind, len(arc.words), arc.cost, 0, words, origins))
             values.append(arc.features if len(arc.features) else [0.0] * len(self.feature_names))
         return self.extended(np.array(rows, ARC), np.array(values, np.float32))
 

@@ -98,7 +98,10 @@ def _fits(sample: bytes, encoding: str, typical: str, share: float) -> bool:
         text = codecs.getincrementaldecoder(encoding)().decode(sample)
     except UnicodeError:
         return False
-    if encoding == "cp949" and re.search("[ㄱ-ㆎ]{3}", text):  # this is how EUC-JP kana read
+    # Read as Korean, EUC-JP kana are loose jamo, and Shift-JIS is syllables too rare for plain EUC-KR.
+    if encoding == "cp949" and (
+        re.search("[\u3164-\u318e]|[ㄱ-ㅣ]{3}", text) or len(re.findall(b"[\x81-\xa0]", sample)) > len(text) / 20
+    ):
         return False
     return len(re.findall(typical, text)) >= share * _count_non_ascii(text)
 

@@ -1,0 +1,92 @@
+import math
+import random
+from collections import Counter
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from lattice_mt.align.links import links_from_lists
+from lattice_mt.phrases.estimate import PhraseLimits, estimate_phrases
+from lattice_mt.phrases.extract import describe_side, extract, link_positions
+from lattice_mt.phrases.table import LEFT, MONOTONE, RIGHT, SCORES, SWAP
+from lattice_mt.text.corpus import number_words
+
+
+def slow_extract(size, other_size, links, longest, other_longest):
+    for start, end in combinations(range(size + 1), 2):
+        for first, last in combinations(range(other_size + 1), 2):
+            inside = [(start <= i < end, first <= j < last) for i, j in links]
+            consistent = (True, True) in inside and all(one == other for one, other in inside)
+            if consistent and end - start <= longest and last - first <= other_longest:
+                yield start, end, first, last
+
+
+def sides(left, right, links):
+    source, target = number_words(left), number_words(right)
+    here, there = link_positions(source, target, links_from_lists(links))
+    return describe_side(source, target, here, there), describe_side(target, source, there, here)
+
+
+def table_of(left, right, links, limits):
+    source, target = number_words(left), number_words(right)
+    return estimate_phrases(
+        source, target, links_from_lists(links), limits, lambda _, firsts, __: np.zeros(len(firsts))
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_extraction_equals_the_definition(seed):
+    chance = random.Random(seed)
+    sizes = [(chance.randint(1, 7), chance.randint(1, 7)) for _ in range(8)]
+    links = [{(chance.randrange(a), chance.randrange(b)) for _ in range(chance.randrange(6))} for a, b in sizes]
+    source, target = sides([["s"] * a for a, _ in sizes], [["t"] * b for _, b in sizes], links)
+    expected = [
+        (start + source.offsets[n], end - start, first + target.offsets[n], last - first)
+        for n, size in enumerate(sizes)
+        for start, end, first, last in slow_extract(*size, links[n], 4, 5)
+    ]
+    found = [(s, n, t, length) for n in range(1, 5) for s, t, length, _, _ in extract(source, target, n, 5).tolist()]
+    assert sorted(found) == sorted(expected)
+
+
+def test_orientations():
+    # In target order, the source words come as 0, 3, 2, 1, 4, and then as 1, 3, 0, 2.
+    links = [[(0, 0), (3, 1), (2, 2), (1, 3), (4, 4)], [(1, 0), (3, 1), (0, 2), (2, 3)]]
+    found = extract(*sides(["abcde", "abcd"], ["ABCDE", "ABCD"], links), 1, 1)
+    assert found["into"].tolist() == [MONOTONE, SWAP, SWAP, RIGHT, RIGHT, LEFT, RIGHT, RIGHT, RIGHT]
+    assert found["out"].tolist()[:5] == [RIGHT, RIGHT, SWAP, SWAP, MONOTONE]
+
+
+def test_scores_are_discounted_relative_frequencies():
+    chance = random.Random(0)
+    left = [chance.choices("abc", k=chance.randint(1, 4)) for _ in range(40)]
+    right = [[word.upper() if chance.random() < 0.8 else "X" for word in words] for words in left]
+    links = [[(n, n) for n in range(len(words))] for words in left]
+    counts = Counter(((word,), (word.upper(),)) for word in "abc")  # each word also counts once with its best partner
+    for one, other, linked in zip(left, right, links, strict=True):
+        spans = slow_extract(len(one), len(other), linked, 3, 3)
+        counts.update((tuple(one[a:b]), tuple(other[c:d])) for a, b, c, d in spans)
+    totals = Counter(side for pair in counts.elements() for side in pair)
+    table = table_of(left, right, links, PhraseLimits(3, 3, 100))
+    assert len(table.phrases.pairs) == len(counts)
+    for (source, target), count in counts.items():
+        scores = dict(zip(SCORES, table.translations(list(source))[target], strict=True))
+        words = [((one,), (other,)) for one, other in zip(source, target, strict=True)]
+        assert scores["phrase"] == pytest.approx(-math.log((count - 0.75) / totals[source]), abs=1e-5)
+        assert scores["phrase_inverse"] == pytest.approx(-math.log((count - 0.75) / totals[target]), abs=1e-5)
+        assert scores["lexical"] == pytest.approx(-sum(math.log(counts[w] / totals[w[0]]) for w in words), abs=1e-5)
+        assert scores["lexical_inverse"] == pytest.approx(
+            -sum(math.log(counts[w] / totals[w[1]]) for w in words), abs=1e-5
+        )
+    assert np.exp(-table.phrases.orientations).sum(axis=2) == pytest.approx(1, abs=1e-5)
+
+
+def test_only_the_best_translations_are_kept():
+    table = table_of(["a"] * 6, list("XXXYYZ"), [[(0, 0)]] * 6, PhraseLimits(translations=2))
+    assert list(table.translations(["a"])) == [("X",), ("Y",)]
+
+
+def test_a_word_seen_only_inside_a_phrase_is_still_known():
+    table = table_of([["hot", "dog"]], [["ホットドッグ"]], [[(0, 0), (1, 0)]], PhraseLimits())
+    assert list(table.translations(["dog"])) == [("ホットドッグ",)]
