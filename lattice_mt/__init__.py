@@ -12,6 +12,7 @@ _HOMES = {
     "Recipe": "systems.training",
     "Translator": "systems.translator",
     "train": "systems.training",
+    "align": "align",
     "analyze": "grammar.korean",
     "compile_grammar": "grammar.loading",
     "conjugate": "grammar.korean",

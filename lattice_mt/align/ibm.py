@@ -237,7 +237,7 @@ def _iterate(
     pairs = PairTable(index, pair_counts).entries()
     if len(prior.values):
         pairs = pair_table([pairs, prior], len(model.source_classes)).entries()
-    pairs.values[:] /= np.bincount(pairs.sources, pairs.values).astype(np.float32)[pairs.sources]
+    pairs = pairs.normalized()
     null = np.maximum(null_counts / max(null_counts.sum(), FLOOR), FLOOR)
     model = model._replace(translation=pairs.where(pairs.values > FLOOR), null=null)
     return _positions_estimated(ready.name, model, totals), best

@@ -37,6 +37,12 @@ class PairValues(NamedTuple):
     def flipped(self) -> "PairValues":
         return PairValues(self.targets, self.sources, self.values)
 
+    def normalized(self) -> "PairValues":
+        """Each value as a share of its source word's total."""
+        return self._replace(
+            values=self.values / np.bincount(self.sources, self.values).astype(np.float32)[self.sources]
+        )
+
     def where(self, kept: np.ndarray) -> "PairValues":
         return PairValues(self.sources[kept], self.targets[kept], self.values[kept])
 

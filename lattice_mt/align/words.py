@@ -107,11 +107,12 @@ def apply_aligner(
     threshold: float = THRESHOLD,
     heads: Heads | None = None,
     threads: int | None = None,
+    warn: bool = True,
 ) -> Alignment:
     """Aligns the training corpus or new text. A pair that is half empty or too long gets no links."""
     check_rule(aligner.model, symmetrize)
     source, target = renumbered(source, aligner.source_words), renumbered(target, aligner.target_words)
-    source, target, heads = _usable(aligner.model, source, target, heads, warn=True)
+    source, target, heads = _usable(aligner.model, source, target, heads, warn)
     if isinstance(aligner.parameters, tree_model.TreeModel):
         assert heads
         parsed = tree_model.Parsed(source, heads[0]), tree_model.Parsed(target, heads[1])
@@ -123,6 +124,16 @@ def apply_aligner(
         parts = list(track(results, "Linking", len(batches)))
     probabilities = np.concatenate([np.zeros(0, np.float32), *(part.probabilities for part in parts)])
     return Alignment(join_links([part.links for part in parts]), probabilities.clip(max=1))
+
+
+def translation_tables(aligner: Aligner) -> tuple[PairValues | None, PairValues | None]:
+    """P(target word | source word), and then the reverse with its sides flipped. None for a direction not trained."""
+    parameters = aligner.parameters
+    if isinstance(parameters, Directions):
+        forward, reverse = (model.translation if model else None for model in parameters)
+        return forward, reverse
+    counts = parameters.pairs if isinstance(parameters, joint.JointModel) else parameters.words.pairs
+    return counts.normalized(), counts.flipped().normalized()
 
 
 def check_rule(model: str, rule: str | None) -> None:

@@ -23,6 +23,7 @@ COMMANDS = {
     "conjugate": "conjugate a Korean word, or add a particle",
     "analyze": "find the lemma and endings of a Korean word",
     "grammar": "compile, test or apply a grammar of rewrite rules",
+    "align": "align the words of a corpus",
     "score": "score translations against references",
     "info": "describe a model",
 }

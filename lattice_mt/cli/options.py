@@ -59,3 +59,9 @@ def pruning_changes(arguments: argparse.Namespace) -> dict[str, Any]:
 def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
     """Those of the named options that have a value, so that the rest keep the library's defaults."""
     return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+
+
+def fraction(text: str) -> float:
+    if not (re.fullmatch(r"[01]?\.?[0-9]+(e-[0-9]+)?", text) and float(text) <= 1):
+        raise argparse.ArgumentTypeError(f"expected a number from 0 to 1, not {text!r}")
+    return float(text)

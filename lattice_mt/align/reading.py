@@ -1,0 +1,133 @@
+"""Reads tokenized corpora and links. Every line of a file is a pair, even an empty one, so that nothing shifts."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+from lattice_mt.align.links import Links, links_from_lists
+from lattice_mt.errors import InputError
+from lattice_mt.progress import log
+from lattice_mt.text.corpus import Sentences, number_words
+from lattice_mt.text.files import name_of, read_lines
+from lattice_mt.text.tables import Row, split_rows
+
+_LINK = re.compile(r"([0-9]{1,9})([-p?])([0-9]{1,9})(?::[0-9.e-]+)?")
+
+LinkSet = set[tuple[int, int]]
+
+
+class Gold(NamedTuple):
+    """Reference links for the pairs from number `first` on. The possible links include the sure ones."""
+
+    first: int
+    sure: list[LinkSet]
+    possible: list[LinkSet]
+
+
+def split_tokens(text: str) -> list[str]:
+    """Only ASCII spaces and tabs part tokens: a no-break or ideographic space is a letter like any other."""
+    return list(filter(None, text.replace("\t", " ").split(" ")))
+
+
+def number_pairs(pairs: Iterable[Sequence[str | Sequence[str]]]) -> tuple[Sentences, Sentences]:
+    targets: list[str | Sequence[str]] = []
+
+    def sources() -> Iterator[str | Sequence[str]]:
+        for number, pair in enumerate(pairs, 1):
+            if isinstance(pair, str) or len(pair) != 2:
+                raise InputError(f"pair {number} is not a source and a target; give (source, target) pairs")
+            targets.append(pair[1])
+            yield pair[0]
+
+    def numbered(side: Iterable[str | Sequence[str]]) -> Sentences:
+        return number_words(split_tokens(text) if isinstance(text, str) else text for text in side)
+
+    return numbered(sources()), numbered(targets)
+
+
+def corpus_lines(paths: Sequence[str | Path], encoding: str | None = None) -> Iterator[tuple[str, str]]:
+    """The two texts on each line of a `|||` file, a table, or two parallel files."""
+    if len(paths) > 2:
+        raise InputError(f"a corpus is one table or two parallel files, not {len(paths)} files; join them first")
+    if len(paths) == 2:
+        for number, (one, other) in enumerate(zip_longest(*(read_lines(path, encoding) for path in paths)), 1):
+            if one is not None and other is not None:
+                yield one, other
+            elif (one or other or "").strip():
+                cause = f"it ends before line {number}, but the other file goes on; they must match line for line"
+                raise InputError(cause, name_of(paths[one is not None]))
+        return
+    name, unsplit, split = name_of(paths[0]), [], 0
+    for line, cells in _rows(paths[0], encoding):
+        if any(cells[3:]) or (len(cells) > 2 and not all(map(_LINK.fullmatch, split_tokens(cells[2])))):
+            raise InputError(f"{len(cells)} columns; keep only the source and the target", name, line)
+        if len(cells) == 1:
+            unsplit.append(line)
+        split += len(cells) > 1
+        one, other, *_ = *cells, "", ""
+        yield one, other
+    if len(unsplit) > split:
+        raise InputError("only one column; put ||| or a tab between the source and the target", name, unsplit[0])
+    if not split:
+        raise InputError("no sentence pairs; each line should be a source, ||| or a tab, then a target", name)
+    if unsplit:
+        log.warning("%s:%d: no separator here, so no links; lines like it: %d", name, unsplit[0], len(unsplit))
+
+
+def read_links(path: str | Path, source: Sentences, target: Sentences, encoding: str | None = None) -> Links:
+    """A line of 0-based `i-j` links for each pair of a corpus."""
+    name, lines = name_of(path), list(read_lines(path, encoding))
+    if len(lines) < len(source) or any(line.strip() for line in lines[len(source) :]):
+        raise InputError(f"{len(lines):,} lines of links for {len(source):,} pairs; give one for each", name)
+    sizes = zip(source.lengths.tolist(), target.lengths.tolist(), strict=True)
+    return links_from_lists(_parse_links(lines[n], size, name, n + 1)[1] for n, size in enumerate(sizes))
+
+
+def read_gold(path: str | Path, source: Sentences, target: Sentences, encoding: str | None = None) -> Gold:
+    """Links for the last pairs of a corpus. With the two sentences before the links, they may be for any run of pairs."""
+    name, rows = name_of(path), list(_rows(path, encoding))
+    with_text = any(len(row.cells) > 1 for row in rows)
+    if with_text:
+        rows = [row for row in rows if any(row.cells[1:])]
+    if not rows or len(rows) > len(source):
+        raise InputError(f"gold links for {len(rows):,} pairs, but the corpus has {len(source):,}", name)
+    first = _find_run(rows, source, target, name) if with_text else len(source) - len(rows)
+    sizes = zip(source.lengths[first:].tolist(), target.lengths[first:].tolist(), strict=True)
+    texts = ("".join(row.cells[2:3] if with_text else row.cells) for row in rows)
+    parsed = [_parse_links(text, size, name, row.line) for row, text, size in zip(rows, texts, sizes, strict=False)]
+    return Gold(first, [sure for sure, _ in parsed], [possible for _, possible in parsed])
+
+
+def _rows(path: str | Path, encoding: str | None) -> Iterator[Row]:
+    """As `read_rows`, except that beside `|||` a tab only parts tokens, and quotation marks are always tokens."""
+    lines = read_lines(path, encoding)
+    sample = list(islice(lines, 200))
+    if 2 * sum("|||" in line for line in sample) <= sum(bool(line.strip()) for line in sample):
+        return split_rows(chain(sample, lines), name_of(path))
+    numbered = enumerate(chain(sample, lines), 1)
+    return (Row(n, [cell.strip(" \t") for cell in line.split("|||")] if line.strip() else []) for n, line in numbered)
+
+
+def _find_run(rows: list[Row], source: Sentences, target: Sentences, name: str) -> int:
+    wanted = [[split_tokens(cell) for cell in row.cells[:2]] for row in rows]
+    for first in range(len(source) - len(rows), -1, -1):
+        if all([source.tokens(n), target.tokens(n)] == pair for n, pair in enumerate(wanted, first)):
+            return first
+    raise InputError("the corpus does not have these pairs in this order; append them to it", name)
+
+
+def _parse_links(text: str, size: tuple[int, int], name: str, line: int) -> tuple[LinkSet, LinkSet]:
+    sure, possible = set(), set()
+    for token in split_tokens(text):
+        if not (parts := _LINK.fullmatch(token)):
+            raise InputError(f"{token[:30]!r} is not a link; write links as 0-0 1-2", name, line)
+        link = int(parts[1]), int(parts[3])
+        if link[0] >= size[0] or link[1] >= size[1]:
+            cause = f"link {token} is outside a pair of {size[0]} and {size[1]} tokens; count from 0, source first"
+            raise InputError(cause, name, line)
+        possible.add(link)
+        if parts[2] == "-":
+            sure.add(link)
+    return sure, possible

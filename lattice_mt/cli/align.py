@@ -1,0 +1,174 @@
+"""Aligns the words of a tokenized corpus, and prints a line of 0-based i-j links for each pair.
+
+examples:
+  lattice-mt align corpus.txt > links.txt              # lines of: the house ||| la maison
+  lattice-mt align corpus.txt --model ibm4 --giza tables --gold gold.tsv > links.txt
+  lattice-mt align corpus.txt --save en-fr.aligner > links.txt
+  lattice-mt align new.txt --load en-fr.aligner --probabilities
+  lattice-mt align corpus.txt --model tree --trees en.conllu ja.conllu
+"""
+
+import argparse
+import sys
+import zipfile
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from lattice_mt.align import words
+from lattice_mt.align.evaluation import accuracy
+from lattice_mt.align.giza import write_giza
+from lattice_mt.align.picture import draw_links
+from lattice_mt.align.reading import Gold, corpus_lines, number_pairs, read_gold, read_links
+from lattice_mt.align.saving import load_aligner, save_aligner
+from lattice_mt.align.trees import parse_heads, read_heads
+from lattice_mt.cli.options import add_encoding, add_threads, fraction, whole_number
+from lattice_mt.errors import InputError
+from lattice_mt.progress import log
+from lattice_mt.storage import replacing
+from lattice_mt.text.corpus import Sentences
+
+_TRAINING = ("model", "dict", "no_relations", "save")
+_ALIGNING = (*_TRAINING, "load", "symmetrize", "threshold", "trees", "parse", "giza", "probabilities")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("corpus", nargs="+", metavar="CORPUS", help="`source ||| target` lines, two columns, or two parallel files")
+    add("--model", choices=words.MODELS, help=f"default: {words.DEFAULT_MODEL}, two HMMs trained to agree")
+    rules = f"{', '.join(words.SYMMETRIZERS)} (default: posterior for joint, or else grow-diag-final-and)"
+    add("--symmetrize", choices=words.SYMMETRIZERS, metavar="RULE", help=rules)
+    add("--threshold", type=fraction, metavar="P", help=f"for the posterior rule (default: {words.THRESHOLD})")
+    add("--dict", action="append", metavar="FILE", help="a dictionary to start from; may be repeated")
+    add("--save", metavar="FILE", help="keep the trained aligner")
+    add("--load", metavar="FILE", help="use a saved aligner, and do not train")
+    add("--seed", type=whole_number(0, 2**31), default=0, metavar="N", help="for the word classes of ibm4 and ibm5")
+    add_threads(parser)
+    add_encoding(parser)
+
+    add = parser.add_argument_group("the tree model").add_argument
+    add("--trees", nargs=2, metavar=("SRC.conllu", "TGT.conllu"), help="a dependency tree for each sentence")
+    add("--parse", nargs=2, metavar=("SRC", "TGT"), help="parse with spaCy: en, ja, ko, or a pipeline's name or folder")
+    add("--no-relations", action="store_true", help="leave out the dependency-relation probabilities")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--probabilities", action="store_true", help="print links as i-j:0.98")
+    add("--giza", metavar="DIR", help="write GIZA++'s T-table, N-table and A3 files here")
+    add("--gold", metavar="FILE", help="report AER, precision, recall and F against these links")
+    add("--picture", metavar="FILE.svg", help="draw one pair's links")
+    add("--pair", type=whole_number(1, 2**31), default=1, metavar="N", help="the line to draw (default: 1)")
+    add("--links", metavar="FILE", help="judge or draw these links, from any aligner, and do not align")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    _check(arguments)
+    source, target = number_pairs(corpus_lines(arguments.corpus, arguments.encoding))
+    gold = read_gold(arguments.gold, source, target, arguments.encoding) if arguments.gold else None
+    if arguments.pair > len(source):
+        raise InputError(f"--pair is {arguments.pair}, but the corpus has {len(source):,} pairs")
+    if arguments.links:
+        links = read_links(arguments.links, source, target, arguments.encoding)
+        found = words.Alignment(links, np.ones(len(links.source)))
+    else:
+        found = _align(arguments, source, target)
+    if arguments.picture:
+        with replacing(arguments.picture) as draft:
+            draft.write_text(_picture(arguments.pair - 1, source, target, found, gold), "utf-8")
+    if not arguments.links:
+        sys.stdout.writelines(_link_lines(found, arguments.probabilities))
+        sys.stdout.flush()
+    if gold:
+        print(accuracy(found.links, gold), file=sys.stdout if arguments.links else sys.stderr)
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    """Refuses now what would otherwise be ignored, or would fail after the training."""
+    for option, others in (("links", _ALIGNING), ("load", _TRAINING), ("trees", ("parse",))):
+        for other in others:
+            if getattr(arguments, option) and getattr(arguments, other):
+                raise InputError(f"--{other.replace('_', '-')} has no use with --{option}; leave one out")
+    if arguments.links and not (arguments.gold or arguments.picture):
+        raise InputError("--links needs something to do with them; add --gold or --picture")
+    if arguments.picture and not arguments.picture.lower().endswith(".svg"):
+        raise InputError("the picture is SVG; give a name that ends in .svg", arguments.picture)
+    if arguments.save and Path(arguments.save).exists() and not zipfile.is_zipfile(arguments.save):
+        raise InputError("this is not a saved aligner, so it is not replaced; give --save a new name", arguments.save)
+    if arguments.save:
+        Path(arguments.save).parent.mkdir(parents=True, exist_ok=True)
+    if arguments.giza and Path(arguments.giza).is_file():
+        raise InputError("this is a file; give --giza the name of a folder", arguments.giza)
+
+
+def _align(arguments: argparse.Namespace, source: Sentences, target: Sentences) -> words.Alignment:
+    aligner = load_aligner(arguments.load) if arguments.load else None
+    has_trees = bool(arguments.trees or arguments.parse)
+    model = aligner.model if aligner else arguments.model or ("tree" if has_trees else words.DEFAULT_MODEL)
+    rule = arguments.symmetrize or (None if arguments.threshold is None else "posterior")
+    words.check_rule(model, rule)
+    if model == "tree" and not has_trees:
+        raise InputError("the tree model needs trees; add --trees SRC.conllu TGT.conllu, or --parse en ja")
+    if model != "tree" and (has_trees or arguments.no_relations):
+        raise InputError(f"{model} uses no trees; choose --model tree, or leave out its options")
+    if model == "tree" and arguments.giza:
+        raise InputError("GIZA++'s files cannot hold the tree model's phrases; choose a word model")
+    if arguments.threshold is not None and rule != "posterior":
+        raise InputError("--threshold belongs to the posterior rule; leave out --symmetrize")
+    if (
+        len(source.ids) > 50
+        and min(source.lengths.max(), target.lengths.max()) == 1 < max(source.lengths.mean(), target.lengths.mean()) / 3
+    ):
+        log.warning("one side has a single token on every line; put spaces between its words")
+    entries = [entry for path in arguments.dict or () for entry in _entries(path, source, target, arguments.encoding)]
+    heads = None
+    if arguments.trees:
+        heads = (
+            read_heads(arguments.trees[0], source, arguments.encoding),
+            read_heads(arguments.trees[1], target, arguments.encoding),
+        )
+    elif arguments.parse:
+        heads = parse_heads(source, arguments.parse[0]), parse_heads(target, arguments.parse[1])
+    aligner = aligner or words.train_aligner(
+        source,
+        target,
+        model,
+        symmetrize=rule,
+        dictionary=entries,
+        heads=heads,
+        relations=not arguments.no_relations,
+        threads=arguments.threads,
+        seed=arguments.seed,
+    )
+    if arguments.save:
+        save_aligner(aligner, arguments.save)
+    if arguments.giza:
+        write_giza(Path(arguments.giza), aligner, source, target, arguments.threads)
+    threshold = words.THRESHOLD if arguments.threshold is None else arguments.threshold
+    return words.apply_aligner(
+        aligner, source, target, rule, threshold=threshold, heads=heads, threads=arguments.threads
+    )
+
+
+def _entries(path: str, source: Sentences, target: Sentences, encoding: str | None) -> list[tuple[str, str]]:
+    from lattice_mt.align.priors import dictionary_pairs  # its readers are slow to import
+
+    return dictionary_pairs(path, source, target, encoding)
+
+
+def _link_lines(found: words.Alignment, with_probabilities: bool) -> Iterator[str]:
+    layout = "{}-{}:{:.3f}" if with_probabilities else "{}-{}"
+    for start, end in pairwise(found.links.offsets.tolist()):
+        columns = (column[start:end].tolist() for column in (*found.links[:2], found.probabilities))
+        yield " ".join(map(layout.format, *columns)) + "\n"
+
+
+def _picture(n: int, source: Sentences, target: Sentences, found: words.Alignment, gold: Gold | None) -> str:
+    own = slice(*found.links.offsets[n : n + 2])
+    links = zip(found.links.source[own].tolist(), found.links.target[own].tolist(), strict=True)
+    chances = dict(zip(links, found.probabilities[own].tolist(), strict=True))
+    if gold and 0 <= n - gold.first < len(gold.sure):
+        return draw_links(
+            source.tokens(n), target.tokens(n), chances, gold.sure[n - gold.first], gold.possible[n - gold.first]
+        )
+    return draw_links(source.tokens(n), target.tokens(n), chances)
