@@ -10,7 +10,7 @@ import argparse
 from lattice_mt.align.symmetrize import RULES
 from lattice_mt.cli.options import add_encoding, add_pruning, add_threads, given, pruning_changes, whole_number
 from lattice_mt.errors import InputError
-from lattice_mt.phrases.estimate import PhraseLimits
+from lattice_mt.systems.characters import CharacterRecipe, train_characters
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.expand import MAX_PATH_LENGTH
 from lattice_mt.systems.training import Recipe, train
@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a table of pairs, or two parallel files",
     )
+    add("--unit", choices=["word", "char"], default="word", help="char needs no tokenizer, and suits close languages")
     add("--dict", action="append", default=[], metavar="FILE", help="TSV, VNEDICT, StarDict or FVDP; may be repeated")
     add("--dev", nargs="+", default=[], metavar="FILE", help="source-target pairs to tune the weights on")
     add("--lm", metavar="FILE", help="your own language model: ARPA joins the search, a KenLM binary reranks")
@@ -59,13 +60,17 @@ def run(arguments: argparse.Namespace) -> None:
     if not all("=" in licence for licence in arguments.licence):
         raise InputError("--licence takes a file's name and its terms, as in --licence 'vnedict.txt=CC BY 3.0'")
     length = arguments.phrase_length
-    recipe = Recipe(
+    kind = CharacterRecipe if arguments.unit == "char" else Recipe
+    recipe = kind(
         dictionaries=arguments.dict,
         licences=dict(licence.split("=", 1) for licence in arguments.licence),
-        limits=PhraseLimits(length, length + 2) if length else Recipe.limits,
-        pruning=Recipe.pruning._replace(**pruning_changes(arguments)),
+        limits=kind.limits._replace(source_length=length, target_length=length + 2) if length else kind.limits,
+        pruning=kind.pruning._replace(**pruning_changes(arguments)),
         method=PRESETS[arguments.preset]._replace(**given(arguments, "path_length")),
         **given(arguments, "source", "via", "target", "corpus", "dev", "lm", "encoding", "core", "threads"),
         **given(arguments, "aligner", "symmetrize", "order", "rounds", "seed"),
     )
-    train(recipe, arguments.out)
+    if isinstance(recipe, CharacterRecipe):
+        train_characters(recipe, arguments.out)
+    else:
+        train(recipe, arguments.out)

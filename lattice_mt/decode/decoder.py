@@ -1,6 +1,6 @@
 """The shortest paths through lattice ∘ phrases ∘ language model, found lazily."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -27,6 +27,7 @@ class Decoder:
     lm: LanguageModel
     lm_ids: np.ndarray  # the language model's id for each target word of the table
     copy: Callable[[str], list[str]] = lambda word: [word]  # the output for a word that has no phrase
+    finish: Callable[[list[str], Sequence[str]], list[str]] | None = None  # respells a phrase, given its source tokens
 
 
 class Phrase(NamedTuple):
@@ -80,6 +81,9 @@ class Search:
                     ]
                 elif phrase != NONE:
                     words[:0] = self.copies[-2 - phrase]
+            if self.decoder.finish:
+                start, end = self.chart.options[option].item()[1:3]
+                words = self.decoder.finish(words, self.lattice.source[start:end])
             self._outputs[option] = words
         return self._outputs[option]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from lattice_mt.align.links import Links, join_links
 from lattice_mt.fst.symbols import Symbols
-from lattice_mt.phrases.extract import Side, describe_side, extract, link_positions
+from lattice_mt.phrases.extract import Side, bar, describe_side, extract, link_positions
 from lattice_mt.phrases.table import ORIENTATIONS, PHRASE, PhraseTable, Trie, assemble
 from lattice_mt.progress import track
 from lattice_mt.text.corpus import Sentences
@@ -24,6 +24,7 @@ class PhraseLimits(NamedTuple):
     source_length: int = 7
     target_length: int = 9
     translations: int = 30
+    barred: str | None = None  # a word that no phrase may hold
 
 
 class _Counted(NamedTuple):
@@ -44,6 +45,9 @@ def estimate_phrases(
     here, there = link_positions(source, target, links)
     sides = describe_side(source, target, here, there), describe_side(target, source, there, here)
     del here, there
+    for side, text in zip(sides, (source, target), strict=True):
+        if limits.barred in text.words:
+            bar(side, text.ids == text.words.index(limits.barred))
     target_at, examples = _number_targets(target, limits.target_length)
     target_counts = np.zeros(len(examples), np.int32)
 

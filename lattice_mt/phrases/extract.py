@@ -10,6 +10,7 @@ from lattice_mt.phrases.table import LEFT, MONOTONE, RIGHT, SWAP
 from lattice_mt.text.corpus import Sentences
 
 UNLINKED = -1
+_EVERYWHERE = 2**31 - 1
 OCCURRENCE = np.dtype([("source", "<i4"), ("target", "<i4"), ("length", "u1"), ("into", "u1"), ("out", "u1")])
 
 
@@ -47,6 +48,11 @@ def describe_side(text: Sentences, other: Sentences, here: np.ndarray, there: np
     linked_before = np.append(0, np.cumsum(linked)).astype(np.int32)
     cost_before = np.append(0, np.cumsum(-np.log(chance)))
     return Side(text.offsets, lowest.astype(np.int32), highest.astype(np.int32), linked_before, cost_before)
+
+
+def bar(side: Side, positions: np.ndarray) -> None:
+    """Keeps these positions out of every phrase, by linking each to more than any phrase can span."""
+    side.lowest[positions], side.highest[positions] = UNLINKED, _EVERYWHERE
 
 
 def extract(source: Side, target: Side, length: int, longest_target: int) -> np.ndarray:
@@ -100,6 +106,8 @@ def _linked_range(side: Side, start: int, end: int) -> tuple[int, int]:
 
 @inner
 def _nearest_link(target: Side, at: int, start: int) -> int:
+    if target.highest[at] == _EVERYWHERE:
+        return start - 1 if start else start
     return target.highest[at] if target.highest[at] < start else target.lowest[at]
 
 

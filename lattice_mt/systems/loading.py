@@ -1,12 +1,16 @@
 """From a model folder to the system that it describes."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from lattice_mt.errors import InputError
+from lattice_mt.fst.lattice import Lattice
 from lattice_mt.systems.folder import MANIFEST, Folder, open_folder
 from lattice_mt.systems.phrasal import PhrasalSystem, load_phrasal, sentence_stages
 from lattice_mt.systems.pivot.cascade import load_cascade
+from lattice_mt.systems.translation import Stages
+from lattice_mt.text import characters
 from lattice_mt.text.languages import language
 
 
@@ -24,8 +28,30 @@ def system_of(folder: Folder) -> PhrasalSystem:
     match folder.manifest["system"]:
         case "pivot":
             return load_phrasal(folder, source, target, load_cascade(folder).stages)
+        case "characters":
+            return _load_characters(folder)
         case "phrases":
             return load_phrasal(
                 folder, source, target, partial(sentence_stages, source, folder.symbols("phrases.source"))
             )
     raise ValueError(f"no system is called {folder.manifest['system']!r}")
+
+
+def _load_characters(folder: Folder) -> PhrasalSystem:
+    latin, drop_unknown = folder.manifest["latin"], folder.manifest["drop unknown"]
+    source, target = (characters.character_language(folder.manifest[side], latin) for side in ("source", "target"))
+    symbols = folder.symbols("phrases.source")
+
+    def stages(sentence: str) -> Stages:
+        tokens = source.tokenize(sentence)
+        return {"characters": Lattice.from_tokens(tokens, source.keys(tokens), symbols)}
+
+    def copy(word: str) -> list[str]:
+        return (
+            []
+            if drop_unknown and not (word in characters.PLACEHOLDERS or characters.is_literal(word, latin))
+            else [word]
+        )
+
+    system = load_phrasal(folder, source, target, stages)
+    return replace(system, decoder=replace(system.decoder, copy=copy, finish=partial(characters.restore, latin=latin)))

@@ -62,17 +62,17 @@ class Recipe:
 
 def train(recipe: Recipe, out: str | Path) -> None:
     """Every input is read before the long work begins, so that a mistake in one is reported at once."""
-    _check(recipe)
+    check_recipe(recipe)
     middle, target = language(recipe.via or recipe.source), language(recipe.target)
     with creating_folder(out, {"system": "pivot" if recipe.via else "phrases"}) as folder:
         folder.manifest |= {"source": recipe.source, "target": recipe.target, "inputs": []}
         with stage("reading"):
-            dev = _read_corpus(recipe, folder, "dev", recipe.dev, recipe.source) if recipe.dev else []
-            pairs = _read_corpus(recipe, folder, "corpus", recipe.corpus, middle.code)
+            dev = read_corpus(recipe, folder, "dev", recipe.dev, recipe.source) if recipe.dev else []
+            pairs = read_corpus(recipe, folder, "corpus", recipe.corpus, middle.code)
             dictionaries, core = _read_dictionaries(recipe, folder)
-            lm = _read_lm(recipe, folder)
+            lm = read_lm(recipe, folder)
         with stage("tokenizing"):
-            left, right = _tokenize(pairs, middle, target)
+            left, right = tokenize_pairs(pairs, middle, target)
             right, capitalize = without_opening_capitals(right)
             del pairs
         with stage("aligning words"):
@@ -127,7 +127,7 @@ def tune_folder(folder: Folder, dev: Sequence[Pair], rounds: int, seed: int, thr
     folder.manifest["tuning"] = {"seed": seed, "BLEU": round(result.bleu, 2), "chrF": round(result.chrf, 2)}
 
 
-def _check(recipe: Recipe) -> None:
+def check_recipe(recipe: Recipe) -> None:
     codes = [language(code).code for code in (recipe.source, recipe.via, recipe.target) if code is not None]
     if len(set(codes)) < len(codes):
         raise InputError("--from, --via and --to must be different languages")
@@ -136,18 +136,20 @@ def _check(recipe: Recipe) -> None:
     recipe.pruning.checked()
 
 
-def _record(recipe: Recipe, folder: Folder, role: str, files: Sequence[Any], summary: str, licence: str = "") -> None:
+def record_input(
+    recipe: Recipe, folder: Folder, role: str, files: Sequence[Any], summary: str, licence: str = ""
+) -> None:
     stated = (recipe.licences[name] for file in files if (name := Path(file).name) in recipe.licences)
     folder.manifest["inputs"].append(describe_input(role, files, next(stated, licence), summary))
     log.info("%s: %s", folder.manifest["inputs"][-1]["name"], summary)
 
 
-def _read_corpus(recipe: Recipe, folder: Folder, role: str, paths: Sequence[str | Path], source: str) -> list[Pair]:
+def read_corpus(recipe: Recipe, folder: Folder, role: str, paths: Sequence[str | Path], source: str) -> list[Pair]:
     pairs = read_pairs(paths, source, recipe.target, recipe.encoding)
     if seems_swapped([pair.source for pair in pairs], [pair.target for pair in pairs], source, recipe.target):
         log.warning("%s: the columns look like %s then %s, and are read that way", paths[0], recipe.target, source)
         pairs = [Pair(line, target, source) for line, source, target in pairs]
-    _record(recipe, folder, role, paths, f"{len(pairs):,} sentence pairs")
+    record_input(recipe, folder, role, paths, f"{len(pairs):,} sentence pairs")
     return pairs
 
 
@@ -157,39 +159,41 @@ def _read_dictionaries(recipe: Recipe, folder: Folder) -> tuple[list[Dictionary]
     dictionaries = [read_dictionary(path, recipe.source, recipe.via, recipe.encoding) for path in recipe.dictionaries]
     for dictionary in dictionaries:
         files = stardict_files(dictionary.path) if is_stardict(dictionary.path) else [dictionary.path]
-        _record(
+        record_input(
             recipe, folder, "dictionary", files, dictionary.summary(), recipe.licences.get(dictionary.path.name, "")
         )
     if core := core_dictionary(recipe.source, recipe.via) if recipe.core else None:
-        _record(recipe, folder, "dictionary", [core.path], core.summary(), "MIT (part of lattice-mt, model-written)")
+        record_input(
+            recipe, folder, "dictionary", [core.path], core.summary(), "MIT (part of lattice-mt, model-written)"
+        )
     elif not dictionaries:
         raise InputError(f"a pivot model needs a {recipe.source}-{recipe.via} dictionary; give one with --dict")
     return dictionaries, core
 
 
-def _read_lm(recipe: Recipe, folder: Folder) -> LanguageModel | None:
+def read_lm(recipe: Recipe, folder: Folder) -> LanguageModel | None:
     """An ARPA model for the search. A binary one is copied into the folder, to rerank."""
     if recipe.lm is None:
         return None
     if is_kenlm_binary(recipe.lm):
         load_kenlm(recipe.lm)
         shutil.copyfile(recipe.lm, folder.path / KENLM_FILE)
-        _record(recipe, folder, "language model", [recipe.lm], "KenLM binary, to rerank n-best lists")
+        record_input(recipe, folder, "language model", [recipe.lm], "KenLM binary, to rerank n-best lists")
         return None
     lm = compile_model(read_arpa(recipe.lm, recipe.encoding))
-    _record(recipe, folder, "language model", [recipe.lm], f"ARPA, order {lm.order}")
+    record_input(recipe, folder, "language model", [recipe.lm], f"ARPA, order {lm.order}")
     return lm
 
 
-def _tokenize(pairs: list[Pair], source: Language, target: Language) -> tuple[Sentences, Sentences]:
+def tokenize_pairs(
+    pairs: list[Pair], source: Language, target: Language, limit: int = MAX_PAIR_TOKENS
+) -> tuple[Sentences, Sentences]:
     left = number_words(source.lookup_form(pair.source) for pair in track(pairs, f"tokenizing {source.code}"))
     right = number_words(target.tokenize(pair.target) for pair in track(pairs, f"tokenizing {target.code}"))
-    usable = (np.minimum(left.lengths, right.lengths) > 0) & (
-        np.maximum(left.lengths, right.lengths) <= MAX_PAIR_TOKENS
-    )
+    usable = (np.minimum(left.lengths, right.lengths) > 0) & (np.maximum(left.lengths, right.lengths) <= limit)
     if not usable.any():
-        raise InputError(f"no pair has from 1 to {MAX_PAIR_TOKENS} tokens a side; split the corpus into sentences")
+        raise InputError(f"no pair has from 1 to {limit} tokens a side; split the corpus into sentences")
     if not usable.all():
         message = "skipped %d pairs that have no tokens, or over %d, on one side (the first is line %d)"
-        log.warning(message, (~usable).sum(), MAX_PAIR_TOKENS, pairs[int(np.argmin(usable))].line)
+        log.warning(message, (~usable).sum(), limit, pairs[int(np.argmin(usable))].line)
     return left.select(usable), right.select(usable)

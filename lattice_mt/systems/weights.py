@@ -26,6 +26,7 @@ PHRASES = {
     "lattice": 1.0,
     "rerank_lm": 0.2,
 }
+CHARACTERS = PHRASES | {"words": -0.7, "lm": 0.4, "into_monotone": 0.1, "out_monotone": 0.1}
 PIVOT = PHRASES | {
     "gloss": 0.2,
     "gloss_inverse": 0.1,

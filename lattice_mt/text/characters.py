@@ -1,0 +1,121 @@
+"""Text as characters, for languages that need no tokenizer and have none.
+
+A space is the symbol <sp> and a line break is <p>, so that spacing is learnt like anything else. A *literal* (a
+Latin word or several, a number, a piece of code) is one token, and tables know it only by a placeholder. That lets
+one phrase serve every function name, and no phrase can misspell one.
+"""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import regex
+
+from lattice_mt.text.generic import ADDRESS
+from lattice_mt.text.languages import Language, language
+
+SPACE, PARAGRAPH = "<sp>", "<p>"
+# A Korean particle depends on whether the word before it ends in a consonant, so a placeholder keeps that much.
+PLACEHOLDERS = ("<word>", "<word+>", "<number>", "<number+>")
+
+_SYMBOLS = {" ": SPACE, "\n": PARAGRAPH}
+_SPACING = {SPACE: " ", PARAGRAPH: " "}
+_ESCAPED = _SYMBOLS | {SPACE: SPACE + " ", PARAGRAPH: PARAGRAPH + " "}
+_UNSPACED = ("ja", "zh")
+_INVISIBLE = regex.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_ODD_WIDTH = regex.compile(r"[０-９]+(?:[．，][０-９]+)*|[Ａ-Ｚａ-ｚ｡-ﾟ]+")
+_ODD_SPACING = regex.compile(r"\s{2,}|[^\S \n]")
+_LETTER = r"0-9A-Za-zÀ-ÖØ-öø-ɏḀ-ỿ"
+_HAS_LETTER = regex.compile(f"[{_LETTER}]")
+_LATIN_RUN = regex.compile(rf"((?:`[^`\n]+`|[!-~{_LETTER}])(?:`[^`\n]+`|[ -~{_LETTER}])*)")
+_NUMBER_OR_ADDRESS = regex.compile(rf"(`[^`\n]+`|{ADDRESS}|[0-9]+(?:[.,:/-][0-9]+)*)")
+# Within a run of ASCII: brackets and quotes count as code only if they close, and a mark that ends a clause does not.
+_LITERAL = regex.compile(
+    r"""(?(DEFINE)
+        (?P<group> \((?:[^()]++|(?&group))*+\) | \[(?:[^][]++|(?&group))*+\] | \{(?:[^{}]++|(?&group))*+\} )
+        (?P<quote> `[^`]+` | "[^"]*" )
+        (?P<plain> [^][(){}"\ .,:;!?] | [.,:;!?]++(?=[^\ )\]"]) ) )
+    (?: (?=`)(?&quote) | (?&plain) | (?=[{[])(?&group) )
+    (?: (?=`)(?&quote) | (?&plain) | (?&group) | (?<==\ ?)(?&quote) | (?<=[])]);
+      | \ (?=(?&plain)|[{[]|(?<==\ )[("]) )*+""",
+    regex.VERBOSE,
+)
+_CLOSED_SYLLABLE = regex.compile(r"(?i)(?:[lmn013678]|ng|[lmn]e|ck|up|\br)\W*$")
+_CLUSTER = regex.compile(r"\X")
+_JOINER = regex.compile(r"[\p{M}\u200d\p{Emoji_Modifier}\p{Regional_Indicator}]")
+
+
+def character_language(code: str, latin: bool = False) -> Language:
+    """With `latin`, Latin letters are the text itself, and only numbers, addresses and `code` are literals."""
+    space = "" if language(code).code[:2] in _UNSPACED else " "
+    return Language(code, partial(tokenize, latin=latin), partial(keys, latin=latin), join, space)
+
+
+def spelled_language(code: str, latin: bool = False) -> Language:
+    """The same, for an aligner, to which a literal's spelling is the best of clues: it has no placeholders."""
+    return character_language(code, latin)._replace(tokenize=partial(symbols, latin=latin), keys=list)
+
+
+def is_latin(texts: Sequence[str]) -> bool:
+    """Whether a language is written in Latin letters. A manual in another script may well be half Latin."""
+    sample = "".join(text[:1000] for text in texts[:: len(texts) // 1000 + 1])
+    return len(regex.findall(r"\p{Latin}", sample)) > 0.9 * len(regex.findall(r"\p{L}", sample))
+
+
+def normalize(text: str) -> str:
+    text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    text = _ODD_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    return _ODD_SPACING.sub(lambda found: "\n" if "\n" in found[0] else " ", text).strip()
+
+
+def tokenize(text: str, latin: bool = False) -> list[str]:
+    """Characters and literals. Joined with nothing between them, they are the normalized text."""
+    text, tokens, at = normalize(text), [], 0
+    split = _CLUSTER.findall if _JOINER.search(text) else list
+    for start, end in _literal_spans(text, latin):
+        tokens += split(text[at:start])
+        tokens.append(text[start:end])
+        at = end
+    return tokens + split(text[at:])
+
+
+def symbols(text: str, latin: bool = False) -> list[str]:
+    """The tokens, with symbols for spaces and line breaks. A literal that spells a symbol gains a space."""
+    return [_ESCAPED.get(token, token) for token in tokenize(text, latin)]
+
+
+def is_literal(token: str, latin: bool = False) -> bool:
+    if latin:
+        return bool(_NUMBER_OR_ADDRESS.fullmatch(token))
+    return bool(_HAS_LETTER.search(token)) or (len(token) > 2 and token[0] == "`")
+
+
+def keys(tokens: Sequence[str], latin: bool = False) -> list[str]:
+    return [token if len(token) == 1 and token > "ỿ" else _key(token, latin) for token in tokens]
+
+
+def restore(words: list[str], source: Sequence[str], latin: bool = False) -> list[str]:
+    """The output of one phrase, with its placeholders filled, in order, from the tokens that it translates."""
+    literals = (token for token in source if is_literal(token, latin))
+    return [next(literals, "") if word in PLACEHOLDERS else _SPACING.get(word, word) for word in words]
+
+
+def join(tokens: Sequence[str]) -> str:
+    return " ".join("".join([_SPACING.get(token, token) for token in tokens]).split())
+
+
+def _key(token: str, latin: bool) -> str:
+    if not is_literal(token, latin):
+        return _SYMBOLS.get(token, token)
+    return PLACEHOLDERS[2 * token[0].isdigit() + bool(_CLOSED_SYLLABLE.search(token[-12:]))]
+
+
+def _literal_spans(text: str, latin: bool) -> Iterator[tuple[int, int]]:
+    if latin:
+        yield from (found.span() for found in _NUMBER_OR_ADDRESS.finditer(text))
+        return
+    for run in _LATIN_RUN.finditer(text):
+        if (word := run[0].rstrip()).isalnum():
+            yield run.start(), run.start() + len(word)
+        else:
+            yield from (found.span() for found in _LITERAL.finditer(text, *run.span()) if is_literal(found[0]))
