@@ -1,0 +1,150 @@
+"""The cascade as a system that a `Translator` can hold."""
+
+import heapq
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from os.path import commonprefix
+from pathlib import Path
+from typing import Any
+
+from lattice_mt.fst.lattice import MAX_ARC_WORDS, Arc, Kind, Lattice
+from lattice_mt.systems.tables.candidates import FEATURES, Candidate, find_candidates
+from lattice_mt.systems.tables.context import add_features
+from lattice_mt.systems.tables.korean import push, spell, spell_stack
+from lattice_mt.systems.tables.morphemes import NOTHING, Korean, Morpheme, parse_korean, write_korean
+from lattice_mt.systems.tables.tables import Tables, load_tables
+from lattice_mt.systems.tables.words import Word, analyze
+from lattice_mt.systems.translation import Segment, Stages, Translation
+from lattice_mt.text.japanese import normalize
+from lattice_mt.text.languages import Language, language
+
+_PATHS_PER_TRANSLATION = 4  # different paths may spell the same Korean
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A sentence's words and candidates. As a lattice's `describe`, it explains each arc by its number."""
+
+    text: str
+    words: Sequence[Word]
+    candidates: Sequence[Candidate]
+
+    def __call__(self, origin: int) -> str:
+        chosen = self.candidates[origin]
+        if isinstance(chosen.origin, str):
+            return chosen.origin
+        conditions = ", ".join(cell for cell in chosen.origin.cells[2:] if ":" in cell)
+        return f"{chosen.origin.file}:{chosen.origin.line} " + (
+            f"scores {chosen.score} ({conditions})" if conditions else "default"
+        )
+
+    def rivals(self, chosen: Candidate) -> Iterator[str]:
+        for number, other in enumerate(self.candidates):
+            if other is not chosen and (other.start, other.end) == (chosen.start, chosen.end):
+                yield f"over {' '.join(write_korean(other.korean)) or NOTHING}, {self(number)}"
+
+
+@dataclass(frozen=True)
+class TableSystem:
+    tables: Tables
+    source: Language
+    target: Language
+
+    def analyze(self, sentence: str) -> Analysis:
+        text = normalize(sentence)
+        words = analyze(text)
+        add_features(words, self.tables.features)
+        return Analysis(text, words, find_candidates(words, self.tables))
+
+    def stages(self, sentence: str) -> Stages:
+        analysis = self.analyze(sentence)
+        tokens = [word.text for word in analysis.words]
+        words = [Arc(at, at + 1, [word.names[0]]) for at, word in enumerate(analysis.words)]
+        arcs = [_arc(number, candidate) for number, candidate in enumerate(analysis.candidates)]
+        return {
+            "words": Lattice.from_arcs(tokens, words),
+            "tables": Lattice.from_arcs(tokens, arcs, feature_names=list(FEATURES), describe=analysis),
+        }
+
+    def search(self, lattice: Lattice, count: int, explain: bool) -> list[Translation]:
+        found: dict[str, Translation] = {}
+        spans = lattice.arcs[["start", "end", "cost"]].tolist()
+        for cost, path in shortest_paths(spans, len(lattice.source), 1 + _PATHS_PER_TRANSLATION * (count - 1)):
+            steps = _steps(lattice, path)
+            text = spell(steps, self.tables.joins)
+            if text not in found:
+                found[text] = Translation(text, cost)
+                if explain:
+                    values = dict(zip(lattice.feature_names, lattice.features[path].sum(0).tolist(), strict=True))
+                    found[text] = Translation(text, cost, values, list(self._segments(lattice, path, steps, text)))
+            if len(found) == count:
+                break
+        return list(found.values())
+
+    def _segments(self, lattice: Lattice, path: list[int], steps: list[Korean], text: str) -> Iterator[Segment]:
+        """Gives each arc the letters that were settled once it was read, so that the shares add up to `text`."""
+        stack: list[Morpheme] = []
+        done = 0
+        for number, korean in zip(path, steps, strict=True):
+            for morpheme in korean:
+                push(morpheme, stack, self.tables.joins)
+            settled = len(text) if number == path[-1] else max(done, _agreement(spell_stack(stack), text))
+            arc, analysis = lattice.arc(number), lattice.describe
+            source, origins = "".join(lattice.source[arc.start : arc.end]), [analysis(n) for n in arc.origins]
+            if isinstance(analysis, Analysis) and arc.origins:
+                origins += analysis.rivals(analysis.candidates[arc.origins[0]])
+            yield Segment(arc.start, arc.end, source, " ".join(arc.words), text[done:settled].strip(), origins)
+            done = settled
+
+
+def table_system(tables: Iterable[str | Path] = (), encoding: str | None = None) -> TableSystem:
+    """Japanese to Korean by our tables, and by any of the user's: `Translator(table_system(["mine.tsv"]))`."""
+    return TableSystem(load_tables(tables, encoding), language("ja"), language("ko"))
+
+
+def shortest_paths(arcs: Iterable[tuple[int, int, float]], last: int, count: int) -> list[tuple[float, list[int]]]:
+    """The cost and arc numbers of the `count` cheapest paths from state 0 to `last`. Arcs come in order of start."""
+    best: dict[int, list[tuple[float, int, Any]]] = {0: [(0.0, -1, None)]}
+    for number, (start, end, cost) in enumerate(arcs):
+        longer = [(path[0] + cost, number, path) for path in best.get(start, ())]
+        best[end] = list(islice(heapq.merge(best[end], longer, key=_cost), count)) if end in best else longer
+    paths = []
+    for path in best.get(last, ()):
+        cost, numbers = path[0], []
+        while path[2]:
+            numbers.append(path[1])
+            path = path[2]
+        paths.append((cost, numbers[::-1]))
+    return paths
+
+
+def _cost(path: tuple[float, int, Any]) -> float:
+    return path[0]
+
+
+def _arc(number: int, candidate: Candidate) -> Arc:
+    words = write_korean(candidate.korean)
+    if len(words) > MAX_ARC_WORDS:
+        words[MAX_ARC_WORDS - 1 :] = [" ".join(words[MAX_ARC_WORDS - 1 :])]
+    kind = Kind.UNKNOWN if isinstance(candidate.origin, str) else Kind.RULE if candidate.score else Kind.DICTIONARY
+    return Arc(candidate.start, candidate.end, words, candidate.cost, kind, candidate.features, [number])
+
+
+def _steps(lattice: Lattice, path: list[int]) -> list[Korean]:
+    """An arc that someone added to the lattice has no candidate behind it, and is read as a table's cell would be."""
+    analysis, steps = lattice.describe, []
+    for number, origin in zip(path, lattice.arcs["origins"][path, 0].tolist(), strict=True):
+        if isinstance(analysis, Analysis) and origin >= 0:
+            steps.append(analysis.candidates[origin].korean)
+        else:
+            steps.append(parse_korean(" ".join(lattice.arc(number).words) or NOTHING))
+    return steps
+
+
+def _agreement(so_far: str, text: str) -> int:
+    """How far the two agree. A syllable counts if only its vowel or coda is still to change, as 가 does in 갔다."""
+    same = len(commonprefix([so_far, text]))
+    one, other = (unicodedata.normalize("NFD", word[same : same + 1])[:1] for word in (so_far, text))
+    return same + (one == other != "" and so_far[same:] != "다")
