@@ -11,6 +11,7 @@ _HOMES = {
     "Lattice": "fst.lattice",
     "Recipe": "systems.training",
     "Translator": "systems.translator",
+    "table_system": "systems.tables.system",
     "train": "systems.training",
     "align": "align",
     "analyze": "grammar.korean",

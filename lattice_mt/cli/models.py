@@ -10,9 +10,18 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--model", metavar="DIR", help="a trained model (default: the Vietnamese→Japanese one)")
     parser.add_argument("--from", dest="source", metavar="LANG", help="default: the model's")
     parser.add_argument("--to", dest="target", metavar="LANG", help="default: the model's")
+    parser.add_argument(
+        "--table", action="append", default=[], metavar="FILE", help="your own ja→ko rows, which override ours"
+    )
 
 
 def open_translator(arguments: argparse.Namespace) -> Translator:
+    if arguments.model is None and (arguments.source, arguments.target) == ("ja", "ko"):
+        from lattice_mt.systems.tables.system import table_system
+
+        return Translator(table_system(arguments.table))
+    if arguments.table:
+        raise InputError("--table is for the Japanese→Korean tables; add --from ja --to ko")
     if arguments.model is None:
         wanted = arguments.source or "vi", arguments.target or "ja"
         if wanted != ("vi", "ja"):
