@@ -9,7 +9,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "InputError": "errors",
     "Lattice": "fst.lattice",
-    "Recipe": "systems.training",
+    "Recipe": "systems.recipe",
     "Translator": "systems.translator",
     "table_system": "systems.tables.system",
     "train": "systems.training",

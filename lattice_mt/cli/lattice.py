@@ -21,7 +21,7 @@ from lattice_mt.fst.drawing import draw_lattice
 from lattice_mt.fst.formats import to_att, to_plf
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.storage import replacing
-from lattice_mt.systems.pivot.cascade import dictionary_cascade
+from lattice_mt.systems.pivot.training import dictionary_cascade
 from lattice_mt.systems.translation import Stages, pick_stage
 
 FORMATS = ("fst", "att", "plf", "dot", "svg", "png")

@@ -13,7 +13,8 @@ from lattice_mt.errors import InputError
 from lattice_mt.systems.characters import CharacterRecipe, train_characters
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.expand import MAX_PATH_LENGTH
-from lattice_mt.systems.training import Recipe, train
+from lattice_mt.systems.recipe import Recipe
+from lattice_mt.systems.training import train
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,8 +31,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a table of pairs, or two parallel files",
     )
     add("--unit", choices=["word", "char"], default="word", help="char needs no tokenizer, and suits close languages")
-    add("--dict", action="append", default=[], metavar="FILE", help="TSV, VNEDICT, StarDict or FVDP; may be repeated")
+    add(
+        "--dict", action="append", default=[], metavar="FILE", help="TSV, VNEDICT, StarDict, FVDP or JMdict; repeatable"
+    )
     add("--dev", nargs="+", default=[], metavar="FILE", help="source-target pairs to tune the weights on")
+    add("--direct", nargs="+", default=[], metavar="FILE", help="with --via: any source-target pairs that you have")
+    add("--target-text", action="append", default=[], metavar="FILE", help="more text for the language model")
     add("--lm", metavar="FILE", help="your own language model: ARPA joins the search, a KenLM binary reranks")
     add("--out", required=True, metavar="DIR", help="where to save the model; an earlier one there is replaced")
     add("--licence", action="append", default=[], metavar="FILE=TERMS", help="an input's licence, for the record")
@@ -47,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="neighbours that a phrase may rearrange",
     )
     add("--no-core", dest="core", action="store_false", help="leave out our core dictionary")
+    add("--rules", metavar="FILE", help="your own rules from the source's grammar to the pivot's")
     add("--aligner", metavar="NAME", help="any model of `lattice-mt align`")
     add("--symmetrize", choices=[*RULES, "posterior"], metavar="RULE", help=f"default: {Recipe.symmetrize}")
     add("--phrase-length", type=whole_number(1, 20), metavar="N", help="the longest source phrase")
@@ -68,6 +74,7 @@ def run(arguments: argparse.Namespace) -> None:
         pruning=kind.pruning._replace(**pruning_changes(arguments)),
         method=PRESETS[arguments.preset]._replace(**given(arguments, "path_length")),
         **given(arguments, "source", "via", "target", "corpus", "dev", "lm", "encoding", "core", "threads"),
+        **given(arguments, "direct", "target_text", "rules"),
         **given(arguments, "aligner", "symmetrize", "order", "rounds", "seed"),
     )
     if isinstance(recipe, CharacterRecipe):

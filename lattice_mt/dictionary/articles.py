@@ -45,15 +45,16 @@ def fvdp_articles(lines: Iterable[str]) -> Iterator[Article]:
             yield Article(number, [line], [])
 
 
-def table_articles(rows: Iterable[Row], source: str, target: str, name: str) -> Iterator[Article]:
+def table_articles(rows: Iterable[Row], pairs: Sequence[tuple[str, str]], name: str) -> Iterator[Article]:
     """`headword TAB glosses`, then perhaps a part of speech or a probability. A header may name the columns."""
     columns: dict[str, int] = {}
     for line, cells in rows:
         if not any(cells) or cells[0].startswith("# "):
             continue
         if not columns and any(cells[1:]):
-            columns = _find_columns(cells, source, target)
-            if header_columns(cells, source, target):
+            header = next(filter(None, (header_columns(cells, *pair) for pair in pairs)), None)
+            columns = _find_columns(cells, header)
+            if header:
                 continue
         named = {title: cells[at] for title, at in columns.items() if at < len(cells)}
         article = parse_article(line, named.get("headword", "").split("|"), named.get("gloss", ""))
@@ -81,8 +82,8 @@ def parse_article(line: int, headwords: Sequence[str], body: str) -> Article:
     return Article(line, headwords, senses, examples)
 
 
-def _find_columns(cells: list[str], source: str, target: str) -> dict[str, int]:
-    if header := header_columns(cells, source, target):
+def _find_columns(cells: list[str], header: tuple[int, int] | None) -> dict[str, int]:
+    if header:
         titles = {cell.lower(): at for at, cell in enumerate(cells)}
         extras = {title: titles[title] for title in ("pos", "probability") if title in titles}
         return {"headword": header[0], "gloss": header[1], **extras}

@@ -1,5 +1,6 @@
 """Merges dictionaries into one weighted transducer, from a headword to its candidates."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from lattice_mt.fst.bulk import FST_ARC, make_fst
 from lattice_mt.fst.lattice import MAX_ARC_WORDS
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.text.corpus import Sentences
+from lattice_mt.text.generic import without_diacritics
 from lattice_mt.text.languages import Language
 
 MAX_HEADWORD_TOKENS = 8
@@ -29,6 +31,7 @@ CANDIDATE = np.dtype(
         ("scores", "<f4", len(SCORES)),
         ("pos", "<i4"),  # bit `n` is set if some dictionary calls it PARTS_OF_SPEECH[n]
         ("capital", "<i4"),  # whether the headword has this meaning when written with a capital
+        ("direct", "<i4"),  # whether its one word is already in the target language
         ("dictionary", "<i4"),  # this and what follows: the entry that speaks most for it
         ("line", "<i4"),
         ("rank", "<i4"),
@@ -41,11 +44,21 @@ _VOTE = np.dtype(
 )
 
 
+class PlainSpellings(NamedTuple):
+    """The well-attested headwords by their spelling without diacritics, the likeliest first."""
+
+    spellings: Symbols
+    bounds: np.ndarray  # spelling `n` stands for `headwords[bounds[n] : bounds[n + 1]]`
+    headwords: np.ndarray
+
+
 class Merged(NamedTuple):
     headwords: Symbols  # lookup keys, joined by spaces
     words: Symbols  # the corpus's words, then any others that glosses use
+    corpus_words: int
     candidates: np.ndarray  # of CANDIDATE
     fst: pynini.Fst  # one state, with an arc headword + 1 : candidate + 1 for each candidate
+    plain: PlainSpellings
     names: Sequence[str]  # of the dictionaries
 
     def describe(self, candidate: int) -> str:
@@ -59,16 +72,14 @@ def merge(
     source: Language,
     pivot: Language,
     corpus: Sentences | None = None,
-    core: Dictionary | None = None,
     limit: int = 10,
 ) -> Merged:
     """Each entry votes for its gloss, by its rank. Glosses common in the pivot `corpus` gain, and those that
     it lacks are kept only for a headword that has no other. A headword keeps its best `limit` glosses.
     """
-    dictionaries = [core, *dictionaries] if core else dictionaries
     vocabulary = {word: n for n, word in enumerate(corpus.words if corpus else ())}
     known = len(vocabulary)
-    headwords, glosses, votes = _collect_votes(dictionaries, source, pivot, vocabulary, core)
+    headwords, glosses, votes = _collect_votes(dictionaries, source, pivot, vocabulary)
     words = np.array([[*gloss, *[-1] * (MAX_ARC_WORDS - len(gloss))] for gloss in glosses], np.int32)
     words = words.reshape(-1, MAX_ARC_WORDS)
 
@@ -78,28 +89,31 @@ def merge(
     once = np.unique(pair_of * len(dictionaries) + votes["dictionary"], return_index=True)[1]  # a vote a dictionary
     pairs, weight = votes[strongest], np.bincount(pair_of[once], votes["weight"][once])
     head, gloss = pairs["head"], pairs["gloss"]
-    in_core = np.bincount(pair_of, votes["dictionary"] == 0) > 0 if core else np.zeros(len(pairs), bool)
+    from_core = np.array([one.is_core for one in dictionaries])[votes["dictionary"]]
+    in_core, agreeing = np.bincount(pair_of, from_core) > 0, np.bincount(pair_of[once])
+    direct = np.array([one.languages[1] != pivot.code for one in dictionaries])[pairs["dictionary"]]
 
     likely = weight * _commonness(words, corpus)[gloss] ** 0.25
     candidates = np.zeros(len(pairs), CANDIDATE)
     candidates["words"], candidates["length"] = words[gloss], (words >= 0).sum(axis=1)[gloss]
     candidates["scores"][:, 0] = -np.log(likely / np.bincount(head, likely)[head])
     candidates["scores"][:, 1] = -np.log(weight / (np.bincount(gloss, weight)[gloss] + 1)) * (candidates["length"] > 0)
-    candidates["scores"][:, 2] = 1 / np.bincount(pair_of[once])
+    candidates["scores"][:, 2] = 1 / agreeing
     candidates["scores"][:, 3] = np.array([word.count(" ") + 1 for word in headwords])[head] * ~in_core
-    trusted = (votes["dictionary"] == 0) | ~in_core[pair_of]
+    trusted = from_core | ~in_core[pair_of]
     np.bitwise_or.at(candidates["pos"], pair_of[trusted], 1 << votes["pos"][trusted])
+    candidates["direct"] = direct
     for name in ("capital", "dictionary", "line", "rank"):
         candidates[name] = pairs[name]
 
-    foreign = (words >= known).any(axis=1)[gloss] if corpus else np.zeros(len(pairs), bool)
-    order = np.lexsort((-likely, ~in_core, foreign, head))
+    foreign = (words >= known).any(axis=1)[gloss] & ~direct & bool(corpus)
+    order = np.lexsort((-likely, ~in_core, ~direct, foreign, head))
     place = np.arange(len(order)) - np.searchsorted(head[order], head[order])
     kept = order[np.where(foreign[order], place == 0, (place < limit) | in_core[order])]
     names = [dictionary.path.name for dictionary in dictionaries]
-    return Merged(
-        Symbols(headwords), Symbols(list(vocabulary)), candidates[kept], _to_fst(head[kept], candidates[kept]), names
-    )
+    plain = _plain_spellings(headwords, np.bincount(head, weight * (in_core | (agreeing > 1))))
+    fst = _to_fst(head[kept], candidates[kept])
+    return Merged(Symbols(headwords), Symbols(list(vocabulary)), known, candidates[kept], fst, plain, names)
 
 
 def _collect_votes(
@@ -107,7 +121,6 @@ def _collect_votes(
     source: Language,
     pivot: Language,
     vocabulary: dict[str, int],
-    core: Dictionary | None,
 ) -> tuple[list[str], list[tuple[int, ...]], np.ndarray]:
     headwords: dict[str, int] = {}
     glosses: dict[tuple[int, ...], int] = {}
@@ -118,7 +131,9 @@ def _collect_votes(
         return headwords.setdefault(" ".join(keys), len(headwords)) if 0 < len(keys) <= MAX_HEADWORD_TOKENS else -1
 
     @cache
-    def gloss_number(text: str) -> int:
+    def gloss_number(text: str, direct: bool) -> int:
+        if direct:
+            return glosses.setdefault((vocabulary.setdefault(text, len(vocabulary)),) if text else (), len(glosses))
         tokens = pivot.tokenize(text)
         if len(tokens) > MAX_ARC_WORDS:
             return -1
@@ -128,9 +143,10 @@ def _collect_votes(
 
     rows, pos_number = [], {pos: n for n, pos in enumerate(PARTS_OF_SPEECH)}
     for n, dictionary in enumerate(dictionaries):
-        trust = _CORE_VOTES if dictionary is core else _INVERTED_VOTES if dictionary.inverted else 1.0
+        trust = _CORE_VOTES if dictionary.is_core else _INVERTED_VOTES if dictionary.inverted else 1.0
+        direct = dictionary.languages[1] != pivot.code
         for headword, gloss, rank, pos, line, probability in dictionary.entries:
-            if (head := head_number(headword)) >= 0 and (number := gloss_number(gloss)) >= 0:
+            if (head := head_number(headword)) >= 0 and (number := gloss_number(gloss, direct)) >= 0:
                 weight = trust / (1 + rank) if probability is None else 2 * trust * max(probability, 1e-6)
                 rows.append((head, number, pos_number[pos], headword[0].isupper(), n, line, rank, weight))
     return list(headwords), list(glosses), np.array(rows, _VOTE)
@@ -143,6 +159,14 @@ def _commonness(words: np.ndarray, corpus: Sentences | None) -> np.ndarray:
         counts[: len(corpus.words)] += np.minimum(np.bincount(corpus.ids, minlength=len(corpus.words)), 1000)
     counts[-1] = counts.max()  # for the padding
     return counts[words].min(axis=1) * 0.1 ** np.maximum((words >= 0).sum(axis=1) - 1, 0)
+
+
+def _plain_spellings(headwords: list[str], weights: np.ndarray) -> PlainSpellings:
+    groups = defaultdict(list)
+    for number in np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist():
+        groups[without_diacritics(headwords[number])].append(number)
+    members = np.array([number for group in groups.values() for number in group], np.int32)
+    return PlainSpellings(Symbols(list(groups)), np.cumsum([0, *map(len, groups.values())]), members)
 
 
 def _to_fst(head: np.ndarray, candidates: np.ndarray) -> pynini.Fst:

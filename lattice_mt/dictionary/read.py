@@ -2,17 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from lattice_mt.dictionary.articles import Article, fvdp_articles, table_articles, vnedict_articles
 from lattice_mt.dictionary.glosses import clean_gloss
+from lattice_mt.dictionary.jmdict import EDICT_LINE, edict_articles, jmdict_articles
 from lattice_mt.dictionary.stardict import is_stardict, stardict_articles
 from lattice_mt.errors import InputError
+from lattice_mt.storage import shipped
 from lattice_mt.text.files import read_lines
-from lattice_mt.text.languages import seems_swapped
+from lattice_mt.text.languages import seems_swapped, share_in
 from lattice_mt.text.tables import split_rows
 
 _HAN = re.compile("[㐀-鿿\U00020000-\U0003ffff]")
@@ -32,24 +34,39 @@ class Entry(NamedTuple):
 class Dictionary:
     path: Path
     format: str
-    inverted: bool  # whether it was published in the other direction
+    languages: tuple[str, str]  # of the entries' headwords and glosses
+    inverted: bool = False  # whether it was published in the other direction
+    is_core: bool = False
     entries: list[Entry] = field(default_factory=list)
     examples: list[tuple[str, str]] = field(default_factory=list)  # source language first
     read: int = 0  # articles that gave an entry
     skipped: int = 0
 
     def summary(self) -> str:
-        layout = self.format + (", inverted" if self.inverted else "")
+        layout = f"{self.format}, {'→'.join(self.languages)}" + (", inverted" if self.inverted else "")
         return f"{layout}: {self.read:,} entries read, {self.skipped:,} skipped, {len(self.entries):,} glosses"
 
 
-def read_dictionary(path: str | Path, source: str, target: str, encoding: str | None = None) -> Dictionary:
-    """Entries from `source` to `target`. The format and the direction are detected."""
+def read_dictionary(
+    path: str | Path, source: str, target: str, encoding: str | None = None, others: Sequence[tuple[str, str]] = ()
+) -> Dictionary:
+    """Entries from `source` to `target`, or for one of the `others` if the text is plainly in those languages.
+
+    The format and the direction are detected.
+    """
     path = Path(path)
-    layout, articles = _read_articles(path, source, target, encoding)
+    layout, articles = _read_articles(path, [(source, target), *others], encoding)
     whole = [article for article in articles if article.senses]
     headwords, glosses = [one.headwords[0] for one in whole], [one.senses[0].raw for one in whole]
-    dictionary = Dictionary(path, layout, seems_swapped(headwords, glosses, source, target))
+
+    def fit(pair: tuple[str, str]) -> float:
+        head_start = 0.3 * (pair == (source, target))
+        return head_start + max(
+            share_in(headwords, one) + share_in(glosses, other) for one, other in (pair, pair[::-1])
+        )
+
+    source, target = max([(source, target), *others], key=fit)
+    dictionary = Dictionary(path, layout, (source, target), seems_swapped(headwords, glosses, source, target))
     ranks: Counter[str] = Counter()  # a headword may have several rows
     for article in articles:
         entries = list(_entries(article, *((target, source) if dictionary.inverted else (source, target)), ranks))
@@ -64,17 +81,27 @@ def read_dictionary(path: str | Path, source: str, target: str, encoding: str | 
     return dictionary
 
 
-def _read_articles(path: Path, source: str, target: str, encoding: str | None) -> tuple[str, list[Article]]:
+def read_core(source: str, pivot: str) -> Dictionary | None:
+    """Our own dictionary of the commonest words, if we have one for these languages."""
+    path = shipped(f"data/core-{source}-{pivot}.tsv")
+    return replace(read_dictionary(path, source, pivot), is_core=True) if path.exists() else None
+
+
+def _read_articles(path: Path, pairs: list[tuple[str, str]], encoding: str | None) -> tuple[str, list[Article]]:
     if is_stardict(path):
         return "StarDict", list(stardict_articles(path))
-    lines = list(read_lines(path, encoding, (source, target)))
+    lines = list(read_lines(path, encoding, [code for pair in pairs for code in pair]))
     sample = [line for line in lines[:500] if line.strip() and not line.startswith("#")]
     untabbed = [line for line in sample if "\t" not in line]
+    if any("JMdict" in line and line.startswith("<") for line in untabbed):
+        return "JMdict", list(jmdict_articles(lines, str(path)))
+    if 2 * sum(bool(EDICT_LINE.fullmatch(line)) and " : " not in line for line in untabbed) > len(sample):
+        return "EDICT", list(edict_articles(lines))
     if any(re.match(r"[^#]+#[^#]*#[^#]*#[*@-]", line) for line in untabbed):
         return "FVDP", list(fvdp_articles(lines))
     if 2 * sum(" : " in line for line in untabbed) >= max(len(sample), 1):
         return "VNEDICT", list(vnedict_articles(lines))
-    return "TSV", list(table_articles(split_rows(lines, str(path)), source, target, str(path)))
+    return "TSV", list(table_articles(split_rows(lines, str(path)), pairs, str(path)))
 
 
 def _entries(article: Article, language: str, gloss_language: str, ranks: Counter[str]) -> Iterable[Entry]:

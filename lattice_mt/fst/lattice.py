@@ -54,6 +54,7 @@ class Arc(NamedTuple):
     kind: Kind = Kind.SOURCE
     features: Sequence[float] = ()
     origins: Sequence[int] = ()
+    tags: int = 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,9 +110,9 @@ class Lattice:
         return f"<Lattice of {len(self)} arcs over {' '.join(self.source)!r}>"
 
     def arc(self, n: int) -> Arc:
-        start, end, kind, length, cost, _, words, origins = self.arcs[n].item()
+        start, end, kind, length, cost, tags, words, origins = self.arcs[n].item()
         spelled, found = self.symbols.spell(words[:length].tolist()), origins[origins >= 0].tolist()
-        return Arc(start, end, spelled, cost, Kind(kind), self.features[n].tolist(), found)
+        return Arc(start, end, spelled, cost, Kind(kind), self.features[n].tolist(), found, tags)
 
     def list_arcs(self) -> list[Arc]:
         return [self.arc(n) for n in range(len(self))]
@@ -133,7 +134,7 @@ class Lattice:
             number = self.symbols.new if arc.kind in (Kind.UNKNOWN, Kind.TARGET) else self.symbols.id
             words = _padded([number(word) for word in arc.words], MAX_ARC_WORDS)
             origins = _padded(arc.origins[:MAX_ORIGINS], MAX_ORIGINS)
-            rows.append((arc.start, arc.end, arc.kind, len(arc.words), arc.cost, 0, words, origins))
+            rows.append((arc.start, arc.end, arc.kind, len(arc.words), arc.cost, arc.tags, words, origins))
             values.append(arc.features if len(arc.features) else [0.0] * len(self.feature_names))
         return self.extended(np.array(rows, ARC), np.array(values, np.float32))
 

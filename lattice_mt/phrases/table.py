@@ -1,5 +1,6 @@
 """The phrase table: a trie of source phrases, each with its best translations."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -56,14 +57,14 @@ class PhraseTable(NamedTuple):
     target: Symbols
     phrases: Phrases
 
-    def translations(self, words: list[str]) -> dict[tuple[str, ...], np.ndarray]:
+    def translations(self, words: list[str], limit: int | None = None) -> dict[tuple[str, ...], np.ndarray]:
         """The scores of each translation of a source phrase, best first."""
         node = ROOT
         for word in words:
             node = follow(self.phrases.trie, node, self.source.ids.get(word, len(self.source)))
             if node < 0:
                 return {}
-        pairs = self.phrases.pairs[self.phrases.bounds[node] : self.phrases.bounds[node + 1]]
+        pairs = self.phrases.pairs[self.phrases.bounds[node] : self.phrases.bounds[node + 1]][:limit]
         return {
             tuple(self.target.words[word] for word in target_ids(self.phrases, pair)): pair["scores"] for pair in pairs
         }
@@ -88,6 +89,17 @@ def list_trie(phrases: Phrases) -> Trie:
     trie = Trie(np.zeros(len(phrases.bounds) - 1, np.int32), np.full(len(phrases.bounds) - 1, -1, np.int32))
     trie.parent[child], trie.word[child] = parent, word
     return trie
+
+
+def source_phrases(table: PhraseTable, pairs: np.ndarray) -> Iterator[list[str]]:
+    """The source words of the pairs with these numbers."""
+    parents, labels = (column.tolist() for column in list_trie(table.phrases))
+    for node in (np.searchsorted(table.phrases.bounds, pairs, side="right") - 1).tolist():
+        words = []
+        while node != ROOT:
+            words.append(table.source.words[labels[node]])
+            node = parents[node]
+        yield words[::-1]
 
 
 def to_fst(phrases: Phrases, costs: np.ndarray) -> pynini.Fst:

@@ -11,15 +11,8 @@ from lattice_mt.progress import stage
 from lattice_mt.systems import weights
 from lattice_mt.systems.folder import creating_folder
 from lattice_mt.systems.literals import BARRED, with_placeholders
-from lattice_mt.systems.training import (
-    Recipe,
-    check_recipe,
-    read_corpus,
-    read_lm,
-    tokenize_pairs,
-    train_phrases,
-    tune_folder,
-)
+from lattice_mt.systems.recipe import Recipe, check_recipe, read_corpus, read_lm
+from lattice_mt.systems.training import tokenize_pairs, train_phrases, tune_folder
 from lattice_mt.text import characters
 
 MAX_PAIR_CHARACTERS = 1000

@@ -8,7 +8,7 @@ from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.systems.folder import MANIFEST, Folder, open_folder
 from lattice_mt.systems.phrasal import PhrasalSystem, load_phrasal, sentence_stages
-from lattice_mt.systems.pivot.cascade import load_cascade
+from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.systems.translation import Stages
 from lattice_mt.text import characters
 from lattice_mt.text.languages import language

@@ -11,6 +11,7 @@ from lattice_mt.decode.decoder import Decoder, Phrase, Search, decode
 from lattice_mt.decode.options import Pruning
 from lattice_mt.decode.quality import statistics
 from lattice_mt.decode.tuning import Candidates, Tuned, tune
+from lattice_mt.dictionary.glossary import Glossary, apply_glossary
 from lattice_mt.fst.lattice import Kind, Lattice
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.kernels import in_threads
@@ -102,25 +103,36 @@ class PhrasalSystem:
         return Segment(start, end, source, pivot, self.target.join(phrase.words), list(dict.fromkeys(origins)))
 
 
-def sentence_stages(source: Language, symbols: Symbols, sentence: str) -> Stages:
+def sentence_stages(source: Language, symbols: Symbols, sentence: str, glossary: Glossary = Glossary()) -> Stages:
     """The cascade for text that the phrase table reads directly: a lattice with one path."""
-    tokens = source.tokenize(sentence)
-    keys = ["" if generic.is_verbatim(key) else key for key in source.keys(tokens)]
-    return {"sentence": Lattice.from_tokens(tokens, keys, symbols)}
+    tokens, keys, fixed = apply_glossary(source.tokenize(sentence), source, glossary)
+    keys = ["" if generic.is_verbatim(key) else key for key in keys]
+    lattice = Lattice.from_tokens([fixed.get(at, token) for at, token in enumerate(tokens)], keys, symbols)
+    return {"sentence": replace(lattice, source=tokens)}
+
+
+def save_decoder(decoder: Decoder, folder: Folder, prefix: str = "") -> None:
+    table, lm = decoder.table, decoder.lm
+    parts = {"phrases.source": table.source, "phrases.target": table.target, "phrases.lm_ids": decoder.lm_ids}
+    for name, part in (parts | {"phrases": table.phrases, "lm.words": lm.symbols, "lm": lm.acceptor}).items():
+        folder.save(prefix + name, part)
+
+
+def load_decoder(folder: Folder, prefix: str = "") -> Decoder:
+    source, target, words = (folder.symbols(prefix + name) for name in ("phrases.source", "phrases.target", "lm.words"))
+    table = PhraseTable(source, target, folder.arrays(f"{prefix}phrases", Phrases))
+    lm = LanguageModel(words, folder.arrays(f"{prefix}lm", Acceptor))
+    return Decoder(table, lm, folder.array(f"{prefix}phrases.lm_ids"))
 
 
 def load_phrasal(folder: Folder, source: Language, target: Language, stages: Callable[[str], Stages]) -> PhrasalSystem:
     manifest = folder.manifest
-    table = PhraseTable(
-        folder.symbols("phrases.source"), folder.symbols("phrases.target"), folder.arrays("phrases", Phrases)
-    )
-    lm = LanguageModel(folder.symbols("lm.words"), folder.arrays("lm", Acceptor))
 
     def copy(word: str) -> list[str]:
         return target.tokenize(word) if target.code == "ja" and japanese.SCRIPT.search(word) else [word]
 
     rerank = load_kenlm(folder.path / KENLM_FILE) if (folder.path / KENLM_FILE).exists() else None
     weights = {name: float(value) for name, value in manifest["weights"].items()}
-    decoder = Decoder(table, lm, folder.array("phrases.lm_ids"), copy)
+    decoder = replace(load_decoder(folder), copy=copy)
     pruning = Pruning(**manifest["pruning"]).checked()
     return PhrasalSystem(source, target, stages, decoder, weights, pruning, rerank, manifest["capitalize"])

@@ -23,8 +23,10 @@ _SPACING = {SPACE: " ", PARAGRAPH: " "}
 _ESCAPED = _SYMBOLS | {SPACE: SPACE + " ", PARAGRAPH: PARAGRAPH + " "}
 _UNSPACED = ("ja", "zh")
 _INVISIBLE = regex.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
-_ODD_WIDTH = regex.compile(r"[０-９]+(?:[．，][０-９]+)*|[Ａ-Ｚａ-ｚ｡-ﾟ]+")
+_NARROW = regex.compile(r"[｡-ﾟ]+")
+_WIDE = regex.compile(r"[０-９]+(?:[．，][０-９]+)*|[Ａ-Ｚａ-ｚ]+")
 _ODD_SPACING = regex.compile(r"\s{2,}|[^\S \n]")
+_LINE_BREAK = regex.compile(r"[\n\r\f\x85\u2028\u2029]")
 _LETTER = r"0-9A-Za-zÀ-ÖØ-öø-ɏḀ-ỿ"
 _HAS_LETTER = regex.compile(f"[{_LETTER}]")
 _LATIN_RUN = regex.compile(rf"((?:`[^`\n]+`|[!-~{_LETTER}])(?:`[^`\n]+`|[ -~{_LETTER}])*)")
@@ -35,13 +37,13 @@ _LITERAL = regex.compile(
         (?P<group> \((?:[^()]++|(?&group))*+\) | \[(?:[^][]++|(?&group))*+\] | \{(?:[^{}]++|(?&group))*+\} )
         (?P<quote> `[^`]+` | "[^"]*" )
         (?P<plain> [^][(){}"\ .,:;!?] | [.,:;!?]++(?=[^\ )\]"]) ) )
-    (?: (?=`)(?&quote) | (?&plain) | (?=[{[])(?&group) )
+    (?![,:;?]|(?<=\p{Hangul})[.!]) (?: (?=`)(?&quote) | (?&plain) | (?=[{[])(?&group) )
     (?: (?=`)(?&quote) | (?&plain) | (?&group) | (?<==\ ?)(?&quote) | (?<=[])]);
-      | \ (?=(?&plain)|[{[]|(?<==\ )[("]) )*+""",
+      | \ (?=(?&plain)|[{[]|(?<=(?:=|\b(?:if|for|while|in|return))\ )[("]) )*+""",
     regex.VERBOSE,
 )
 _CLOSED_SYLLABLE = regex.compile(r"(?i)(?:[lmn013678]|ng|[lmn]e|ck|up|\br)\W*$")
-_CLUSTER = regex.compile(r"\X")
+_CLUSTER = regex.compile(r"\s|\X")
 _JOINER = regex.compile(r"[\p{M}\u200d\p{Emoji_Modifier}\p{Regional_Indicator}]")
 
 
@@ -62,15 +64,16 @@ def is_latin(texts: Sequence[str]) -> bool:
     return len(regex.findall(r"\p{Latin}", sample)) > 0.9 * len(regex.findall(r"\p{L}", sample))
 
 
-def normalize(text: str) -> str:
+def tidy(text: str) -> str:
+    """NFC, with ordinary kana, and with one space or one line break for each run of them."""
     text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
-    text = _ODD_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
-    return _ODD_SPACING.sub(lambda found: "\n" if "\n" in found[0] else " ", text).strip()
+    text = _NARROW.sub(_usual_width, text)
+    return _ODD_SPACING.sub(lambda found: "\n" if _LINE_BREAK.search(found[0]) else " ", text).strip()
 
 
 def tokenize(text: str, latin: bool = False) -> list[str]:
-    """Characters and literals. Joined with nothing between them, they are the normalized text."""
-    text, tokens, at = normalize(text), [], 0
+    """Characters and literals. Joined with nothing between them, they are the tidied text, in narrow Latin letters."""
+    text, tokens, at = _WIDE.sub(_usual_width, tidy(text)), [], 0
     split = _CLUSTER.findall if _JOINER.search(text) else list
     for start, end in _literal_spans(text, latin):
         tokens += split(text[at:start])
@@ -82,6 +85,11 @@ def tokenize(text: str, latin: bool = False) -> list[str]:
 def symbols(text: str, latin: bool = False) -> list[str]:
     """The tokens, with symbols for spaces and line breaks. A literal that spells a symbol gains a space."""
     return [_ESCAPED.get(token, token) for token in tokenize(text, latin)]
+
+
+def written_length(symbol: str) -> int:
+    """How many characters of the tidied text one of `symbols` stands for."""
+    return 1 if symbol in _SPACING else len(symbol.removesuffix(" "))
 
 
 def is_literal(token: str, latin: bool = False) -> bool:
@@ -102,6 +110,10 @@ def restore(words: list[str], source: Sequence[str], latin: bool = False) -> lis
 
 def join(tokens: Sequence[str]) -> str:
     return " ".join("".join([_SPACING.get(token, token) for token in tokens]).split())
+
+
+def _usual_width(found: regex.Match) -> str:
+    return unicodedata.normalize("NFKC", found[0])
 
 
 def _key(token: str, latin: bool) -> str:

@@ -30,6 +30,11 @@ class Sentences:
     def lengths(self) -> np.ndarray:
         return np.diff(self.offsets)
 
+    def with_sentences(self, sentences: Iterable[Sequence[str]]) -> "Sentences":
+        more = number_words(sentences, self.words)
+        offsets = np.append(self.offsets, self.offsets[-1] + more.offsets[1:])
+        return Sentences(np.append(self.ids, more.ids), offsets, more.words)
+
     def select(self, keep: np.ndarray) -> "Sentences":
         """Only the sentences for which `keep` is true."""
         offsets = np.append(0, np.cumsum(self.lengths[keep]))

@@ -99,9 +99,8 @@ def _fits(sample: bytes, encoding: str, typical: str, share: float) -> bool:
     except UnicodeError:
         return False
     # Read as Korean, EUC-JP kana are loose jamo, and Shift-JIS is syllables too rare for plain EUC-KR.
-    if encoding == "cp949" and (
-        re.search("[\u3164-\u318e]|[ㄱ-ㅣ]{3}", text) or len(re.findall(b"[\x81-\xa0]", sample)) > len(text) / 20
-    ):
+    unlike_korean = len(re.findall("[ㄱ-ㆎ]", text)) + len(re.findall(b"[\x81-\xa0]", sample))
+    if encoding == "cp949" and unlike_korean > _count_non_ascii(text) / 10:
         return False
     return len(re.findall(typical, text)) >= share * _count_non_ascii(text)
 

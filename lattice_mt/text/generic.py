@@ -14,6 +14,7 @@ _TOKEN = regex.compile(rf"{ADDRESS}|{_NUMBER}|{_INITIALS}|{_WORD}(?:['-]{_WORD})
 _ORDINARY = regex.compile(
     r"""(?:\p{L}[\p{L}\p{M}\p{N}'.-]*|\d{1,2}|\d+\p{L}+|'\p{L}+|[.,!?:;"'%$、。！？「」-]|\.\.\.)"""
 )
+_MARKS = regex.compile("[\u0300-\u036f]")
 _INVISIBLE = regex.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _PLAIN_FORMS = {0x2018: "'", 0x2019: "'", 0x201C: '"', 0x201D: '"', 0x2026: "..."}
 _PLAIN_FORMS |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width ASCII
@@ -33,6 +34,10 @@ def tokenize(text: str) -> list[str]:
 
 def keys(tokens: Sequence[str]) -> list[str]:
     return [token.lower() for token in tokens]
+
+
+def without_diacritics(text: str) -> str:
+    return text if text.isascii() else _MARKS.sub("", unicodedata.normalize("NFD", text)).replace("đ", "d")
 
 
 def is_verbatim(token: str) -> bool:

@@ -30,6 +30,12 @@ def tagger() -> Any:
     return _local.tagger
 
 
+def is_listed(word: str, origin: str | None = None) -> bool:
+    """Whether UniDic has this as one word, and if asked, of this origin (漢 for Sino-Japanese)."""
+    nodes = tagger()(word)
+    return len(nodes) == 1 and not nodes[0].is_unk and origin in (None, nodes[0].feature.goshu)
+
+
 def normalize(text: str) -> str:
     """Half-width kana become full-width, and full-width letters and digits ASCII. Punctuation stays."""
     text = _ODD_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)

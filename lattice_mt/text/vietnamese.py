@@ -8,7 +8,9 @@ from functools import lru_cache
 from lattice_mt.text import generic
 
 _TONE = re.compile("[\u0300\u0301\u0303\u0309\u0323]")
-_SYLLABLE = re.compile("(qu|gi(?=[aăâeêoôơuư])|[bcdđghklmnprstvx]{0,3})([aăâeêioôơuưy]{1,3})(ch|n[gh]|[cmnpt])?", re.I)
+_SYLLABLE = re.compile(
+    "(qu|gi(?=[aăâeêoôơuư])|ngh?|[cgknpt]h|tr|[bcdđghklmnprstvx]?)([aăâeêioôơuưy]{1,3})(ch|n[gh]|[cmnpt])?", re.I
+)
 _FINAL_Y = re.compile("([hklmst])([yýỳỷỹỵ])")
 _Y_AS_I = str.maketrans("yýỳỷỹỵ", "iíìỉĩị")
 _ETH_AS_D = str.maketrans("Ðð\u0189", "ĐđĐ")  # look-alikes that old keyboards gave
@@ -34,6 +36,11 @@ def respell(token: str) -> str:
     marked = [at for at, vowel in enumerate(vowels.lower()) if vowel in "ăâêôơư"]
     bearer = marked[-1] if marked else len(vowels) - 1 if coda else (len(vowels) - 1) // 2
     return unicodedata.normalize("NFC", "".join([onset, vowels[: bearer + 1], *tones, vowels[bearer + 1 :], coda]))
+
+
+def is_syllable(token: str) -> bool:
+    """Whether a token could be Vietnamese, by its shape."""
+    return bool(_SYLLABLE.fullmatch(unicodedata.normalize("NFC", _TONE.sub("", unicodedata.normalize("NFD", token)))))
 
 
 def in_sentence_case(tokens: Sequence[str]) -> list[str]:

@@ -214,6 +214,7 @@ def _make_arc(
     case = index.cases[offer.case]
     arc.start, arc.end, arc.length = arcs[offer.path[0]].start, arcs[offer.path[offer.depth]].end, case.length
     arc.kind = _FUNCTION_WORD if case.added else _REORDERED
+    arc.tags = 0
     arc.words[:] = -1
     arc.origins[:] = -1
     node, origins = case.node, 0

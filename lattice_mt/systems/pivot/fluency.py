@@ -30,7 +30,6 @@ class PivotModel(NamedTuple):
     lm: Acceptor
     lm_ids: np.ndarray  # for each word of the corpus
     function_words: np.ndarray
-    function_costs: np.ndarray
 
 
 class Trellis(NamedTuple):
@@ -41,9 +40,10 @@ class Trellis(NamedTuple):
     heads: np.ndarray  # for each state, the first of a chain of its nodes
     best: np.ndarray  # for each state, the cost of the best path there
     slots: np.ndarray  # a hash table of the nodes
+    word_cost: float  # of adding a function word
 
 
-def weigh_by_fluency(lattice: Lattice, model: PivotModel, beam: int, margin: float) -> Lattice:
+def weigh_by_fluency(lattice: Lattice, model: PivotModel, weights: np.ndarray, beam: int, margin: float) -> Lattice:
     """The arcs whose regret is within `margin`, with that as their cost."""
     first_arc = np.searchsorted(lattice.arcs["start"], np.arange(len(lattice.source) + 2))
     launches, edges = 3 * beam * len(first_arc), 3 * beam * len(lattice) + 1
@@ -55,6 +55,7 @@ def weigh_by_fluency(lattice: Lattice, model: PivotModel, beam: int, margin: flo
         np.full(len(first_arc), -1, np.int32),
         np.full(len(first_arc), np.inf, np.float32),
         np.full(edges + edges // 4, -1, np.int32),
+        float(weights[f.FUNCTION_WORDS] + weights[f.PIVOT_WORDS]),
     )
     _forward(lattice.arcs, first_arc, model, trellis, beam, margin + 3.0)
     kept, regrets = _backward(trellis, model.lm, margin)
@@ -107,7 +108,7 @@ def _launch(model: PivotModel, trellis: Trellis, state: int, beam: int, margin: 
             for k in range(len(model.function_words)):
                 word = model.function_words[k]
                 history, cost = step(model.lm, before.history, model.lm_ids[word])
-                cost += before.cost + model.function_costs[k]
+                cost += before.cost + trellis.word_cost
                 if cost <= trellis.best[state] + margin:
                     one, two = (word + 0, -1) if count == 1 else (before.first + 0, word + 0)
                     last = _insert(

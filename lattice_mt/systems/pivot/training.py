@@ -1,42 +1,68 @@
 """Builds the pivot side of a model, from dictionaries and the pivot half of the corpus."""
 
 from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from lattice_mt.dictionary.merge import merge
-from lattice_mt.dictionary.read import Dictionary
+from lattice_mt.dictionary.read import Dictionary, read_dictionary
 from lattice_mt.lm.acceptor import compile_model
 from lattice_mt.lm.estimate import estimate
 from lattice_mt.phrases.table import PhraseTable
+from lattice_mt.progress import stage
 from lattice_mt.storage import shipped
 from lattice_mt.systems import weights
-from lattice_mt.systems.pivot.cascade import Cascade, Method
+from lattice_mt.systems.folder import Folder
+from lattice_mt.systems.pivot.cascade import PRESETS, Cascade, Method
 from lattice_mt.systems.pivot.expand import index_phrases
 from lattice_mt.systems.pivot.fluency import PivotModel
+from lattice_mt.systems.pivot.inflect import list_forms
+from lattice_mt.systems.pivot.loans import train_katakana
+from lattice_mt.systems.pivot.saving import save_cascade
 from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.files import read_lines
-from lattice_mt.text.languages import Language
+from lattice_mt.text.languages import Language, language
 
 _PIVOT_LM_ORDER = 4
 
 
-def train_cascade(
-    source: Language,
-    pivot: Language,
-    dictionaries: Sequence[Dictionary],
-    core: Dictionary | None,
-    corpus: Sentences,
-    table: PhraseTable,
-    method: Method,
-) -> Cascade:
-    merged = merge(dictionaries, source, pivot, corpus, core)
-    optional = {word: in_phrases for word, in_phrases in function_words(pivot.code).items() if word in table.source.ids}
-    index = index_phrases(table, {word for word, in_phrases in optional.items() if in_phrases})
-    lm = compile_model(estimate(corpus, _PIVOT_LM_ORDER))
-    ids = np.array([table.source.ids[word] for word in optional], np.int32)
-    fluency = PivotModel(lm.acceptor, lm.ids(corpus.words), ids, np.zeros(len(ids), np.float32))
-    return Cascade(source, pivot, merged, method, weights.LATTICE, index, fluency)
+class PivotInputs(NamedTuple):
+    source: Language
+    pivot: Language
+    target: Language
+    dictionaries: Sequence[Dictionary]
+    rules: str  # their text
+    method: Method
+
+
+def train_pivot(
+    inputs: PivotInputs, corpus: Sentences, table: PhraseTable, folder: Folder, threads: int | None
+) -> None:
+    source, pivot, target, dictionaries, rules, method = inputs
+    with stage("merging and inflecting the dictionaries"):
+        merged = merge(dictionaries, source, pivot, corpus)
+        forms = list_forms(merged, pivot.code)
+    with stage(f"indexing and modelling {pivot.code}"):
+        optional = {word: use for word, use in function_words(pivot.code).items() if word in table.source.ids}
+        index = index_phrases(table, {word for word, in_phrases in optional.items() if in_phrases})
+        lm = compile_model(estimate(corpus, _PIVOT_LM_ORDER))
+        ids = np.array([table.source.ids[word] for word in optional], np.int32)
+    is_vi_ja = (source.code, target.code) == ("vi", "ja")
+    method = method._replace(bridges=method.bridges and is_vi_ja, respell=method.respell and source.code == "vi")
+    katakana = train_katakana(table, threads) if is_vi_ja else None
+    fluency = PivotModel(lm.acceptor, lm.ids(corpus.words), ids)
+    save_cascade(
+        Cascade(source, pivot, merged, method, weights.LATTICE, forms, None, index, fluency), rules, katakana, folder
+    )
+
+
+def dictionary_cascade(paths: Sequence[str | Path], source: str, pivot: str, encoding: str | None = None) -> Cascade:
+    """The cascade as far as dictionaries alone can take it, with no corpus."""
+    dictionaries = [read_dictionary(path, source, pivot, encoding) for path in paths]
+    merged = merge(dictionaries, language(source), language(pivot))
+    return Cascade(language(source), language(pivot), merged, PRESETS["paper"], weights.LATTICE)
 
 
 def function_words(pivot: str) -> dict[str, bool]:

@@ -1,0 +1,152 @@
+"""Arcs that go straight from Vietnamese to Japanese, for what an English corpus cannot teach."""
+
+import re
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from functools import cache, lru_cache
+from itertools import product
+
+import numpy as np
+
+from lattice_mt.dictionary.merge import SCORES, Merged
+from lattice_mt.fst.lattice import Arc, Kind, Lattice
+from lattice_mt.storage import shipped
+from lattice_mt.systems.pivot import features as f
+from lattice_mt.systems.pivot.lookup import runs_of
+from lattice_mt.systems.pivot.segments import Segmented
+from lattice_mt.systems.pivot.tags import NAME, NOUN
+from lattice_mt.text import japanese, vietnamese
+from lattice_mt.text.files import read_lines
+
+Transliterate = Callable[[str], tuple[str, bool]]
+
+_FOREIGN_NAME = re.compile(
+    r"(?=.*[AEIOUaeiouy])(?!.*(?i:[^aeiouy-]{5}|q[^ua]))(?:Mc)?[A-Z][a-z]{1,19}(?:-[A-Za-z][a-z]{1,19}){0,3}"
+)
+_DAY, _MONTH, _YEAR = r"0?(?P<day>[12]\d|3[01]|[1-9])", r"0?(?P<month>1[0-2]|[1-9])", r"(?P<year>[12]\d{3})"
+_AMOUNT = r"(?P<amount>\d{1,3}(?:\.\d{3}){1,5}(?:,\d+)?|\d{1,15}(?:,\d+)?)"
+_SCALES = {"nghìn": 3, "ngàn": 3, "triệu": 6, "tỉ": 9, "nghìn tỉ": 12}
+_UNITS = {
+    **{"%": "%", "phần trăm": "%", "tuổi": "歳", "người": "人", "năm": "年", "tháng": "か月", "tuần": "週間"},
+    **{"ngày": "日", "phút": "分", "giây": "秒", "lần": "回", "độ": "度", "km": "キロ", "mét": "メートル"},
+    **{"dặm": "マイル", "tấn": "トン", "đồng": "ドン", "đô la": "ドル", "usd": "ドル", "bảng": "ポンド"},
+    **{"bảng anh": "ポンド", "đô la mĩ": "ドル", "euro": "ユーロ", "yên": "円"},
+}
+_QUANTITIES = [
+    re.compile(f"(?:{pattern})(?= )")
+    for pattern in (
+        rf"(?:ngày )?{_DAY}[/.-]{_MONTH}[/.-]{_YEAR}",
+        rf"ngày {_DAY}/{_MONTH}",
+        rf"(?:ngày )?{_DAY} tháng {_MONTH}(?: (?:năm|,) {_YEAR})?",
+        rf"tháng {_MONTH}(?:(?: năm | , |/){_YEAR})?",
+        rf"năm {_YEAR}",
+        r"(?P<hour>[01]?\d|2[0-4])(?::|h| giờ )(?P<minute>[0-5]\d)(?: phút)?",
+        rf"{_AMOUNT}(?: (?P<scale>{'|'.join(sorted(_SCALES, key=len, reverse=True))}))?"
+        rf"(?: (?P<unit>{'|'.join(sorted(_UNITS, key=len, reverse=True))}))?",
+    )
+]
+_MARKS = {"year": "年", "month": "月", "day": "日", "hour": "時", "minute": "分"}
+
+
+def with_bridges(
+    plain: list[Arc], text: Segmented, lattice: Lattice, dictionary: Merged, katakana: Transliterate | None
+) -> Iterator[Arc]:
+    """The bridges, and those `plain` arcs that none of them makes needless by respelling the same text."""
+    arcs = [*quantities(text), *(foreign_names(text, katakana) if katakana else ())]
+    respelled: set[int] = set()
+    for arc in sorted(arcs, key=lambda arc: (arc.start, -arc.end)):
+        if arc.start not in respelled:  # of bridges that overlap, only one can be on a path
+            respelled.update(range(arc.start, arc.end))
+    copies = Kind.UNKNOWN, Kind.TARGET
+    yield from (arc for arc in plain if not (arc.kind in copies and respelled.issuperset(range(arc.start, arc.end))))
+    yield from arcs
+    yield from cognates(text, lattice)
+    yield from loan_words(lattice, dictionary, katakana) if katakana else ()
+
+
+def quantities(text: Segmented) -> Iterator[Arc]:
+    """Dates, times and amounts in Japanese form: ngày 1/8/2014 → 2014年8月1日, and 2,5 triệu → 250万."""
+    starts = {start for at, key in enumerate(text.keys) if key[:1].isdigit() for start in (max(at - 1, 0), at)}
+    for start in sorted(starts):
+        window = " ".join(text.keys[start : start + 6]) + " "
+        for found in filter(None, (pattern.match(window) for pattern in _QUANTITIES)):
+            parts = {name: value for name, value in found.groupdict().items() if value}
+            if "amount" in parts:
+                written = _amount(parts["amount"], parts.get("scale")) + _UNITS.get(parts.get("unit", ""), "")
+            else:
+                written = "".join(f"{int(parts[name])}{mark}" for name, mark in _MARKS.items() if name in parts)
+            if written != found[0]:
+                length, counted = found[0].count(" ") + 1, f.one_word(f.QUANTITY)
+                yield Arc(start, start + length, [written], kind=Kind.TARGET, features=counted)
+
+
+def cognates(text: Segmented, lattice: Lattice) -> Iterator[Arc]:
+    """Sino-Vietnamese words as the compounds that they share with Japanese (kinh tế → 経済), unless the core has them."""
+    pairs = lattice.arcs["end"] - lattice.arcs["start"] == 2
+    in_core = lattice.features[:, SCORES.index("outside_core")] == 0
+    for start in sorted(
+        set(lattice.arcs["start"][pairs].tolist()) - set(lattice.arcs["start"][pairs & in_core].tolist())
+    ):
+        for word in _compounds(tuple(text.keys[start : start + 2])):
+            yield Arc(start, start + 2, [word], kind=Kind.TARGET, features=f.one_word(f.COGNATE), tags=NOUN)
+
+
+def foreign_names(text: Segmented, katakana: Transliterate) -> Iterator[Arc]:
+    """Donald Trump → ドナルド・トランプ. A Vietnamese name keeps its letters, as do initials and brands like iPhone."""
+    for run in runs_of(
+        [bool(key and _FOREIGN_NAME.fullmatch(token)) for token, key in zip(text.tokens, text.keys, strict=True)]
+    ):
+        words = [word for at in run for word in text.tokens[at].split("-")]
+        if all(text.capitals[at] for at in run) and not all(map(vietnamese.is_syllable, words)):
+            spelled = [katakana(word)[0] for word in words]
+            if all(spelled):
+                yield Arc(
+                    run.start,
+                    run.stop,
+                    ["・".join(spelled)],
+                    kind=Kind.TARGET,
+                    features=f.one_word(f.KATAKANA),
+                    tags=NAME,
+                )
+
+
+def loan_words(lattice: Lattice, dictionary: Merged, katakana: Transliterate) -> Iterator[Arc]:
+    """An English gloss that the corpus lacks may be a word that Japanese has borrowed, or a name."""
+    arcs = lattice.arcs
+    is_foreign = (
+        (arcs["length"] == 1) & (arcs["words"][:, 0] >= dictionary.corpus_words) & (arcs["kind"] == Kind.DICTIONARY)
+    )
+    for arc in map(lattice.arc, np.flatnonzero(is_foreign).tolist()):
+        if _FOREIGN_NAME.fullmatch(arc.words[0].capitalize()):
+            word, is_known = katakana(arc.words[0])
+            if is_known or (word and arc.words[0].istitle()):
+                values = [value + (n == f.KATAKANA) for n, value in enumerate(arc.features)]
+                yield arc._replace(words=[word], kind=Kind.TARGET, features=values)
+
+
+def _amount(digits: str, scale: str | None) -> str:
+    plain = digits.replace(".", "").replace(",", ".")
+    if not scale:
+        return digits.translate(str.maketrans(".,", ",."))
+    value = Decimal(plain).scaleb(_SCALES[scale])
+    if value != int(value) or not 0 < value < 10**16:
+        return f"{value:f}"
+    groups = ((int(value) // 10**power % 10**4, mark) for power, mark in ((12, "兆"), (8, "億"), (4, "万"), (0, "")))
+    return "".join(f"{group}{mark}" for group, mark in groups if group)
+
+
+@lru_cache(1 << 14)
+def _compounds(syllables: tuple[str, ...]) -> list[str]:
+    spellings = map("".join, product(*(_readings().get(syllable, "")[:8] for syllable in syllables)))
+    return [word for word in spellings if japanese.is_listed(word, origin="漢")][:3]
+
+
+@cache
+def _readings() -> dict[str, str]:
+    readings: dict[str, str] = {}
+    for line in read_lines(shipped("grammars/pivot/vi-ja.readings.tsv")):
+        if line.strip() and not line.startswith("#"):
+            syllable, _, kanji = line.partition("\t")
+            key = "".join(vietnamese.keys(vietnamese.tokenize(syllable)))
+            readings[key] = "".join(dict.fromkeys(readings.get(key, "") + kanji.strip()))
+    return readings

@@ -1,0 +1,36 @@
+"""A dictionary learnt from sentence pairs: the examples inside published dictionaries, or a user's direct pairs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from lattice_mt.align.words import align_sentences
+from lattice_mt.dictionary.read import Dictionary, Entry
+from lattice_mt.phrases.estimate import PhraseLimits, estimate_phrases
+from lattice_mt.phrases.table import SCORES, source_phrases, target_ids
+from lattice_mt.text.corpus import number_words
+from lattice_mt.text.languages import Language
+
+_LIMITS = PhraseLimits(source_length=4, target_length=4, translations=5)
+_LEAST_PROBABILITY = 0.05
+
+
+def learn_dictionary(
+    pairs: Sequence[tuple[str, str]], source: Language, other: Language, name: str, threads: int | None
+) -> Dictionary:
+    """The phrase pairs that were seen more than once, with hardly a word unaccounted for."""
+    left = number_words(source.lookup_form(text) for text, _ in pairs)
+    right = number_words(other.tokenize(text) if other.code == "ja" else other.lookup_form(text) for _, text in pairs)
+    links = align_sentences(left, right, symmetrize="grow-diag-final-and", threads=threads)
+    table = estimate_phrases(left, right, links, _LIMITS, lambda _, __, lengths: 4.0 * lengths)
+    scores = dict(zip(SCORES, table.phrases.pairs["scores"].T, strict=True))
+    sure = (scores["rare_pair"] < 1) & (scores["unlinked_target"] < 0.5) & (scores["unlinked_source"] <= 1)
+    chosen = np.flatnonzero(sure & (np.exp(-scores["phrase"]) >= _LEAST_PROBABILITY))
+    dictionary = Dictionary(Path(name), "learnt", (source.code, other.code), read=len(pairs))
+    for n, words in zip(chosen.tolist(), source_phrases(table, chosen), strict=True):
+        gloss = [table.target.words[word] for word in target_ids(table.phrases, table.phrases.pairs[n])]
+        if all(word[0].isalpha() for word in (*words, *gloss)):
+            probability = float(np.exp(-scores["phrase"][n]))
+            dictionary.entries.append(Entry(" ".join(words), other.join(gloss), 0, "", 0, probability))
+    return dictionary

@@ -1,0 +1,38 @@
+"""Latin words into katakana, by the same phrases ∘ LM search, over letters."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from lattice_mt.decode import features
+from lattice_mt.decode.decoder import Decoder, decode
+from lattice_mt.decode.options import Pruning
+from lattice_mt.fst.lattice import Lattice
+from lattice_mt.systems.weights import PHRASES
+from lattice_mt.text import japanese
+
+KATAKANA = re.compile("[ァ-ヴー]{2,}")
+_WEIGHTS = np.array([(PHRASES | {"words": -0.9, "copied": 20.0})[name] for name in features.NAMES])
+_PRUNING = Pruning(beam=20, margin=6.0, options=10, distortion_limit=0)
+
+
+def transliterator(decoder: Decoder) -> Callable[[str], tuple[str, bool]]:
+    """A function from a word to its katakana, and whether that is a known Japanese word, which is preferred."""
+
+    @lru_cache(1 << 14)
+    def transliterate(word: str) -> tuple[str, bool]:
+        letters = letters_of(word.lower())
+        found = decode(decoder, Lattice.from_tokens(letters, letters, decoder.table.source), _WEIGHTS, _PRUNING, 8)
+        spellings = ["".join(found.words(path)) for path in range(len(found))]
+        spellings = [spelling for spelling in spellings if KATAKANA.fullmatch(spelling)]
+        known = next(filter(japanese.is_listed, spellings), "")
+        return known or next(iter(spellings), ""), bool(known)
+
+    return transliterate
+
+
+def letters_of(word: str) -> list[str]:
+    """The last letter is marked, since English is often silent there."""
+    return [*word[:-1], word[-1] + "$"]

@@ -1,0 +1,82 @@
+"""Finds every headword in a sentence."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from lattice_mt.dictionary.glossary import Glossed
+from lattice_mt.dictionary.merge import MAX_HEADWORD_TOKENS, Merged
+from lattice_mt.fst.lattice import Lattice, blank_arcs
+from lattice_mt.fst.symbols import LocalSymbols
+from lattice_mt.text import generic, segmenter, vietnamese
+
+SEGMENT = np.dtype([(name, "<i4") for name in ("start", "end", "headword", "crossing", "respelled")])
+_MOST_RESPELLINGS = 6
+
+
+class Segmented(NamedTuple):
+    tokens: list[str]
+    keys: list[str]
+    fixed: dict[int, str]  # as the glossary left them
+    capitals: list[bool]  # only those that may mean something
+    segments: np.ndarray  # of SEGMENT
+
+    def to_lattice(self) -> Lattice:
+        spans = {(at, at + 1): 1 for at in range(len(self.tokens))}
+        spans |= {(start, end): crossing for start, end, _, crossing, _ in self.segments.tolist()}
+        symbols, arcs, ordered = LocalSymbols(), blank_arcs(len(spans)), sorted(spans)
+        arcs["start"], arcs["end"] = np.array(ordered, np.int32).reshape(-1, 2).T
+        arcs["words"][:, 0] = [symbols.new(" ".join(self.tokens[start:end])) for start, end in ordered]
+        arcs["length"], arcs["cost"] = 1, [spans[span] for span in ordered]
+        return Lattice(self.tokens, symbols, arcs, np.zeros((len(arcs), 0), np.float32))
+
+
+def segment(text: Glossed, source: str, dictionary: Merged, split_words: bool, respell: bool) -> Segmented:
+    """The segmenter's words, and any headword that crosses their boundaries.
+
+    A headword that lies within a word is used if the dictionary lacks that word, or if `split_words`.
+    """
+    keys, cased, starts = text.keys, text.tokens, [True] * len(text.keys)
+    if source == "vi" and keys:
+        cased = vietnamese.in_sentence_case(text.tokens)
+        starts = segmenter.word_starts(cased)
+    words = set(pairwise([*(at for at, is_start in enumerate(starts) if is_start), len(keys)]))
+    found = _find(keys, dictionary.headwords.ids)
+    for first, last in words & found.keys() if not split_words else ():
+        for span in [(a, b) for a in range(first, last) for b in range(a + 1, last + 1) if b - a < last - first]:
+            found.pop(span, None)
+    rows = [(*span, headword, span not in words, 0) for span, headword in found.items()]
+    capitals = [token[0].isupper() for token in cased]
+    if respell:
+        rows += _respellings(keys, capitals, found, dictionary)
+    return Segmented(text.tokens, keys, text.fixed, capitals, np.array(rows, SEGMENT))
+
+
+def _find(keys: list[str], numbers: dict[str, int]) -> dict[tuple[int, int], int]:
+    found = {}
+    for start, text in enumerate(keys):
+        for end in range(start + 1, min(start + MAX_HEADWORD_TOKENS, len(keys)) + 1):
+            text = text if end == start + 1 else f"{text} {keys[end - 1]}"
+            if text in numbers:
+                found[start, end] = numbers[text]
+    return found
+
+
+def _respellings(
+    keys: list[str], capitals: list[bool], found: dict[tuple[int, int], int], dictionary: Merged
+) -> list[tuple[int, ...]]:
+    """Headwords that differ only in diacritics: all of them in text typed without any, or else likely slips."""
+    bare = [generic.without_diacritics(key) for key in keys]
+    is_plain = bare == keys and sum(key.isalpha() for key in keys) > 1
+    rows: list[tuple[int, ...]] = []
+    for (start, end), number in _find(bare, dictionary.plain.spellings.ids).items():
+        is_name = start > 0 and capitals[start] and end == start + 1
+        if is_name or ((start, end) in found and not is_plain):
+            continue
+        first, last = dictionary.plain.bounds[number : number + 2].tolist()
+        for headword in dictionary.plain.headwords[first:last][:_MOST_RESPELLINGS].tolist():
+            slips = sum(map(str.__ne__, dictionary.headwords.words[headword].split(), keys[start:end]))
+            if slips == 1 or (slips and is_plain):
+                rows.append((start, end, headword, 0, not is_plain))
+    return rows

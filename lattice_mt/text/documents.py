@@ -1,0 +1,124 @@
+"""Translated documents, from JSON Lines or from two folders of like-named text files."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lattice_mt.errors import InputError
+from lattice_mt.progress import log
+from lattice_mt.text.characters import tidy
+from lattice_mt.text.files import MAX_LINE_LENGTH, name_of, read_lines, read_text
+from lattice_mt.text.languages import seems_swapped
+from lattice_mt.text.tables import LANGUAGE_NAMES
+
+MAX_LENGTH = MAX_LINE_LENGTH  # characters on one side of a document
+_NOT_TEXT = re.compile("[\ud800-\udfff\0]")
+_LITTER = ("thumbs.db", "desktop.ini", "__macosx")
+
+
+class Document(NamedTuple):
+    name: str
+    source: str
+    target: str
+
+
+def read_documents(
+    paths: Sequence[str | Path], source: str, target: str, encoding: str | None = None
+) -> list[Document]:
+    """From JSON Lines files, or from two folders. A document that lacks a side is skipped and named."""
+    folders = [Path(path).is_dir() for path in paths]
+    if any(folders) and folders != [True, True]:
+        cause = f"documents come as JSON Lines, or as two folders; give the {source} folder and then the {target} one"
+        raise InputError(cause, paths[folders.index(True)])
+    if all(folders):
+        found = _folder_documents(paths, (source, target), encoding)
+    else:
+        found = (one for path in paths for one in _json_documents(path, (source, target), encoding))
+    documents, skipped = [], []
+    for place, name, texts in found:
+        document = Document(" ".join(name.split()), *map(tidy, texts))
+        if max(map(len, document[1:])) > MAX_LENGTH:
+            raise InputError(f"{document.name} is over {MAX_LENGTH:,} characters long; split it", place)
+        if missing := [code for code, text in zip((source, target), document[1:], strict=True) if not text]:
+            skipped.append(f"{place}: skipped {document.name}, which has no {' or '.join(missing)} text")
+        else:
+            documents.append(document)
+    if not documents:
+        example = json.dumps({"id": "…", source: "…", target: "…"}, ensure_ascii=False)
+        advice = "give a file and its translation the same name" if all(folders) else f"each line should be {example}"
+        raise InputError(f"no document has both {source} and {target} text; {advice}", name_of(paths[0]))
+    for message in skipped:
+        log.warning("%s", message)
+    if seems_swapped([one.source for one in documents], [one.target for one in documents], source, target):
+        log.warning("%s: the sides look like %s then %s, and are read that way", name_of(paths[0]), target, source)
+        return [Document(name, other, one) for name, one, other in documents]
+    return documents
+
+
+def text_files(folder: str | Path) -> list[Path]:
+    """Every file under a folder, but for those that operating systems and editors leave behind."""
+    files = (file for file in Path(folder).rglob("*") if file.is_file())
+    return sorted(
+        file
+        for file in files
+        if not any(
+            part[0] == "." or part[-1] == "~" or part.lower() in _LITTER for part in file.relative_to(folder).parts
+        )
+    )
+
+
+def _json_documents(
+    path: str | Path, codes: tuple[str, str], encoding: str | None
+) -> Iterator[tuple[str, str, list[str]]]:
+    name = name_of(path)
+    for number, line in enumerate(read_lines(path, encoding, codes), 1):
+        if not line.strip():
+            continue
+        try:
+            record = json.loads(line, strict=False)
+        except (ValueError, RecursionError) as error:
+            where = f" at column {error.colno}" if isinstance(error, json.JSONDecodeError) else ""
+            raise InputError(f"broken JSON{where}; each line must be one whole object", name, number) from None
+        if not isinstance(record, dict):
+            raise InputError(
+                f'not a JSON object; each line must be one, with "{codes[0]}" and "{codes[1]}"', name, number
+            )
+        fields = {key.strip().lower(): value for key, value in record.items()}
+        texts = [_text(fields, code, role) for code, role in zip(codes, ("source", "target"), strict=True)]
+        title = str(
+            next((fields[key] for key in ("id", "name", "title") if fields.get(key) is not None), f"line {number}")
+        )
+        for code, text in zip(codes, texts, strict=True):
+            if not isinstance(text, str) or _NOT_TEXT.search(text):
+                raise InputError(f'"{code}" is not text; it must be a string, or a list of paragraphs', name, number)
+        yield f"{name}:{number}", _NOT_TEXT.sub("\ufffd", title), texts
+
+
+def _text(fields: dict[str, Any], code: str, role: str) -> Any:
+    names = (code.lower(), *LANGUAGE_NAMES.get(code, ()), role)
+    value = next((fields[name] for name in names if fields.get(name) is not None), "")
+    return "\n".join(value) if isinstance(value, list) and all(isinstance(part, str) for part in value) else value
+
+
+def _folder_documents(
+    folders: Sequence[str | Path], codes: tuple[str, str], encoding: str | None
+) -> Iterator[tuple[str, str, list[str]]]:
+    """`a.ja.txt` and `a.ko.txt` are like-named too."""
+    if Path(folders[0]).samefile(folders[1]):
+        raise InputError("this folder is given twice; put each language in a folder of its own", folders[0])
+    language_tag = re.compile(rf"[._-](?:{'|'.join(codes)})(?=(?:\.\w+){{0,2}}$)")
+    sides: list[dict[str, Path]] = [{}, {}]
+    for folder, files in zip(folders, sides, strict=True):
+        for file in text_files(folder):
+            name = unicodedata.normalize("NFC", _NOT_TEXT.sub("\ufffd", file.relative_to(folder).as_posix()))
+            if (twin := files.setdefault(language_tag.sub("", name), file)) != file:
+                raise InputError(f"this and {twin.name} would be the same document; rename one", file)
+    for name in sorted({*sides[0], *sides[1]}):
+        texts = [
+            read_text(files[name], encoding, [code]) if name in files else ""
+            for files, code in zip(sides, codes, strict=True)
+        ]
+        yield str(sides[0].get(name) or sides[1][name]), name, texts
