@@ -29,6 +29,7 @@ _STAND_INS = {
     "conjunction": ("adverb",),
     "interjection": ("adverb", "conjunction", "determiner"),
     "determiner": ("adverb",),
+    "numeral": ("noun",),
     "counter": ("suffix", "noun"),
     "suffix": ("noun", "verb", "adjective"),
     "auxiliary": ("verb", "adverb", "noun"),
@@ -36,6 +37,7 @@ _STAND_INS = {
 _GRAMMATICAL = frozenset(["particle", "auxiliary", "ending", "suffix", "counter"])
 _INFLECTING = frozenset(["verb", "adjective", "adjectival", "auxiliary", "suffix"])
 _SET_PHRASES = frozenset(["adverb", "conjunction", "interjection", "particle", "determiner"])
+_FIXED = frozenset(["adverb", "conjunction", "determiner", "noun", "pronoun", "name"])  # 何だか is not 何ですか
 _SCRAP_LENGTH = 2  # characters
 _PASSED_OVER = frozenset([FINAL, ATTRIBUTIVE, CONTINUATIVE])
 
@@ -100,19 +102,19 @@ def rank_rows(rows: Sequence[Row], context: Context) -> list[Row]:
 def _rows_by_end(words: Sequence[Word], start: int, tables: Tables) -> dict[int, list[Row]]:
     """Walks the words and the keys together. A word may be spelt as in the text or by a dictionary form."""
     found: dict[int, list[Row]] = {}
-    prefixes = [""]
+    prefixes = {"": True}  # whether every inflected word in it is spelt as in the text
     for at in range(start, len(words)):
-        word, longer = words[at], []
+        word = words[at]
+        longer = dict(prefixes) if at > start and word.text in _PASSED_OVER else {}
         for spelling in dict.fromkeys((word.text, *word.names)):
-            for prefix in prefixes:
+            for prefix, is_exact in prefixes.items():
                 if (rows := tables.rows.get(prefix + spelling)) is None:
                     continue
-                longer.append(prefix + spelling)
+                longer.setdefault(prefix + spelling, is_exact and (spelling == word.text or not word.inflects))
                 for row in rows:
-                    if end := _end_of_match(row, words, start, at, spelling):
+                    if (is_exact or row.pos not in _FIXED) and (end := _end_of_match(row, words, start, at, spelling)):
                         found.setdefault(end, []).append(row)
-        prefixes = list(dict.fromkeys(longer + prefixes)) if at > start and word.text in _PASSED_OVER else longer
-        if not prefixes:
+        if not (prefixes := longer):
             break
     return found
 

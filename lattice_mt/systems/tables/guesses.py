@@ -49,7 +49,8 @@ def guess_loanword(katakana: str, english: str, tables: Tables) -> tuple[Korean,
         return sum(names, ()), "katakana, by sound"
     if parts := _listed_parts(katakana, tables):
         return parts, "made from listed loanwords"
-    return (Morpheme(foreign_sound(katakana, tables.readings, english) or katakana),), "katakana, by sound"
+    text = foreign_sound(katakana, tables.readings, english)
+    return (Morpheme(text),) if text else (), "katakana, by sound"
 
 
 def _listed_parts(katakana: str, tables: Tables) -> Korean:

@@ -18,6 +18,8 @@ from lattice_mt.systems.tables.rows import table_lines
 OPEN = frozenset(["verb", "adjective", "existential", "copula", "tensed"])
 STATES = OPEN | {"noun", "closed", "edge"}
 _GAPS = {"(word)": "word", "(particle)": "particle", "(ending)": "ending", "(end)": "end"}
+_COMING = {"prefinal": "ending", "final": "ending", "particle": "particle"}
+_HADA = Morpheme("하다", "adjective", True)
 _DEEPEST_REWRITE = 6
 _HEARD_LETTERS = 60  # how much of a noun the conjugation grammar is shown
 _NUMBER_END = re.compile("[0-9]$")
@@ -36,7 +38,7 @@ class Joins(NamedTuple):
 
 def read_joins(path: Path) -> Joins:
     rewrites: dict[Morpheme, list[Join]] = {}
-    fillers = {}
+    fillers: dict[tuple[str, str], Korean] = {}
     for line, cells in table_lines(path):
         try:
             after = frozenset(cells[2].split()) if len(cells) == 3 else STATES
@@ -100,17 +102,14 @@ def spell_stack(stack: Sequence[Morpheme]) -> str:
 def _prepare(morpheme: Morpheme, stack: list[Morpheme], joins: Joins, depth: int) -> bool:
     """Makes the top of the stack fit to take `morpheme`, and says whether that changed anything."""
     state = state_of(stack)
-    coming = (
-        "ending" if morpheme.kind in ("prefinal", "final") else "particle" if morpheme.kind == "particle" else "word"
-    )
+    coming = _COMING.get(morpheme.kind, "word" if morpheme.text[0].isalnum() else "end")
     if coming == "ending" and state == "closed":  # the later row knows better
         stack.pop()
         return True
-    if coming == "word" and state == "adjective" and stack[-1] == Morpheme("하다", "adjective", True):
-        if morpheme.text[0].isalnum():  # in a compound, as in 가능성 and 특별 보좌
-            stack.pop()
-            return True
-    fillers = joins.fillers.get((state, "end" if coming == "word" and not morpheme.text[0].isalnum() else coming), ())
+    if coming == "word" and stack[-1:] == [_HADA]:  # in a compound, as in 가능성 and 특별 보좌
+        stack.pop()
+        return True
+    fillers = joins.fillers.get((state, coming), ())
     for filler in fillers:
         push(filler, stack, joins, depth + 1)
     return bool(fillers)

@@ -16,8 +16,11 @@ from lattice_mt.grammar.korean import conjugate
 NOTHING = "∅"
 PREDICATES = ("verb", "adjective", "copula")
 
+_PLAIN_WORD = re.compile("[가-힣]+")
 _LEMMA = re.compile("[가-힣]+다")
 _TAGS = {"v": "verb", "a": "adjective"}
+_MARKS = {"verb": "{}/v", "adjective": "{}/a", "copula": "={}", "particle": "={}", "preverb": "<{}"}
+_MARKS |= {"prefinal": "-{}-", "final": "-{}"}
 _KIND_BY_POS = {"verb": "verb", "adjective": "adjective", "adjectival": "adjective"}
 
 
@@ -33,6 +36,8 @@ Korean = tuple[Morpheme, ...]
 
 def parse_korean(cell: str, pos: str = "") -> Korean:
     """In a row for a verb or an adjective, a last word in 다 needs no tag."""
+    if pos == "noun" and _PLAIN_WORD.fullmatch(cell):  # most rows, and start-up time is mostly spent here
+        return (Morpheme(cell),)
     items = cell.split()
     if items == [NOTHING]:
         return ()
@@ -44,10 +49,11 @@ def parse_korean(cell: str, pos: str = "") -> Korean:
     return tuple(found)
 
 
-def write_korean(korean: Korean) -> list[str]:
-    marks = {"verb": "{}/v", "adjective": "{}/a", "copula": "={}", "particle": "={}", "preverb": "<{}"}
-    marks |= {"prefinal": "-{}-", "final": "-{}"}
-    return ["+" * before + marks.get(kind, "{}").format(text) + "+" * after for text, kind, before, after in korean]
+@lru_cache(maxsize=1 << 15)
+def write_korean(korean: Korean) -> tuple[str, ...]:
+    return tuple(
+        "+" * before + _MARKS.get(kind, "{}").format(text) + "+" * after for text, kind, before, after in korean
+    )
 
 
 def predicate(lemma: str, kind: str, joins_before: bool = False) -> Korean:

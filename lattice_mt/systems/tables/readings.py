@@ -27,7 +27,7 @@ class Readings(NamedTuple):
 
 
 def read_readings(folder: Path) -> Readings:
-    kanji, japanese, foreign = {}, {}, {}
+    kanji, japanese, foreign = dict[str, str](), dict[str, str](), dict[str, str]()
     for name, width in (("kanji.tsv", 2), ("kana.tsv", 3)):
         for line, cells in table_lines(folder / name):
             if len(cells) != width:

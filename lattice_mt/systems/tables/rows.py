@@ -23,6 +23,7 @@ POS_SCORE, FEATURE_SCORE, WORD_SCORE = 1, 2, 3
 MAX_CELL_LENGTH = 2_000  # characters
 
 _FEATURE_NAME = re.compile("[a-z][a-z-]+")
+_USUAL_KEY = re.compile("[ぁ-ゖァ-ヺー一-鿿]+")
 _HANGUL = re.compile("[가-힣]")
 _JAPANESE = re.compile("[ぁ-ヺ一-鿿]")
 
@@ -74,10 +75,10 @@ def read_table(path: str | Path, known: Set[str], is_users: bool = False, encodi
     if not lines:
         raise InputError("no rows; each line should be Japanese, a tab, then Korean", name)
     known = {*known, *(feature for _, cells in lines for cell in cells[2:] for feature in _given_features(cell))}
-    rows = []
+    rows, file = [], name if is_users else Path(name).name
     for line, cells in lines:
         try:
-            rows.append(_parse_row(cells, known, is_users, name if is_users else Path(name).name, line))
+            rows.append(_parse_row(cells, known, is_users, file, line))
         except InputError as error:
             raise InputError(str(error), name, line) from None
     return rows
@@ -85,6 +86,8 @@ def read_table(path: str | Path, known: Set[str], is_users: bool = False, encodi
 
 def key_of(japanese: str) -> str:
     """Spaces only help the reader, and the width of a character makes no difference."""
+    if _USUAL_KEY.fullmatch(japanese):
+        return japanese
     key = "".join(normalize(japanese).split())
     return re.sub("[！-～]", lambda wide: unicodedata.normalize("NFKC", wide[0]), key)
 

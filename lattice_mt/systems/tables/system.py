@@ -2,10 +2,9 @@
 
 import heapq
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from os.path import commonprefix
 from pathlib import Path
 from typing import Any
 
@@ -20,16 +19,38 @@ from lattice_mt.systems.translation import Segment, Stages, Translation
 from lattice_mt.text.japanese import normalize
 from lattice_mt.text.languages import Language, language
 
+STAGES = ("words", "tables")
 _PATHS_PER_TRANSLATION = 4  # different paths may spell the same Korean
 
 
-@dataclass(frozen=True)
-class Analysis:
-    """A sentence's words and candidates. As a lattice's `describe`, it explains each arc by its number."""
+@dataclass(frozen=True, eq=False)
+class Analysis(Mapping[str, Lattice]):
+    """A sentence's words and candidates, and the lattice of each stage, which is built only if asked for.
+
+    As a lattice's `describe`, it explains each arc by its number.
+    """
 
     text: str
     words: Sequence[Word]
     candidates: Sequence[Candidate]
+
+    def __getitem__(self, stage: str) -> Lattice:
+        tokens = [word.text for word in self.words]
+        if stage == "words":
+            return Lattice.from_arcs(tokens, [Arc(at, at + 1, _traits(word)) for at, word in enumerate(self.words)])
+        if stage != "tables":
+            raise KeyError(stage)
+        arcs = [_arc(number, candidate) for number, candidate in enumerate(self.candidates)]
+        return Lattice.from_arcs(tokens, arcs, feature_names=list(FEATURES), describe=self)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(STAGES)
+
+    def __reversed__(self) -> Iterator[str]:
+        return reversed(STAGES)
+
+    def __len__(self) -> int:
+        return len(STAGES)
 
     def __call__(self, origin: int) -> str:
         chosen = self.candidates[origin]
@@ -59,14 +80,7 @@ class TableSystem:
         return Analysis(text, words, find_candidates(words, self.tables))
 
     def stages(self, sentence: str) -> Stages:
-        analysis = self.analyze(sentence)
-        tokens = [word.text for word in analysis.words]
-        words = [Arc(at, at + 1, [word.names[0]]) for at, word in enumerate(analysis.words)]
-        arcs = [_arc(number, candidate) for number, candidate in enumerate(analysis.candidates)]
-        return {
-            "words": Lattice.from_arcs(tokens, words),
-            "tables": Lattice.from_arcs(tokens, arcs, feature_names=list(FEATURES), describe=analysis),
-        }
+        return self.analyze(sentence)
 
     def search(self, lattice: Lattice, count: int, explain: bool) -> list[Translation]:
         found: dict[str, Translation] = {}
@@ -124,10 +138,16 @@ def _cost(path: tuple[float, int, Any]) -> float:
     return path[0]
 
 
+def _traits(word: Word) -> list[str]:
+    """What a condition can say of a word: its names, its part of speech, then its forms and features."""
+    features = sorted(trait for trait in word.traits - {word.pos, word.text} if trait.isascii())
+    return ["|".join(word.names), word.pos, *filter(None, [",".join(features)])]
+
+
 def _arc(number: int, candidate: Candidate) -> Arc:
     words = write_korean(candidate.korean)
     if len(words) > MAX_ARC_WORDS:
-        words[MAX_ARC_WORDS - 1 :] = [" ".join(words[MAX_ARC_WORDS - 1 :])]
+        words = (*words[: MAX_ARC_WORDS - 1], " ".join(words[MAX_ARC_WORDS - 1 :]))
     kind = Kind.UNKNOWN if isinstance(candidate.origin, str) else Kind.RULE if candidate.score else Kind.DICTIONARY
     return Arc(candidate.start, candidate.end, words, candidate.cost, kind, candidate.features, [number])
 
@@ -145,6 +165,6 @@ def _steps(lattice: Lattice, path: list[int]) -> list[Korean]:
 
 def _agreement(so_far: str, text: str) -> int:
     """How far the two agree. A syllable counts if only its vowel or coda is still to change, as 가 does in 갔다."""
-    same = len(commonprefix([so_far, text]))
+    same = next((at for at, letter in enumerate(so_far) if letter != text[at : at + 1]), len(so_far))
     one, other = (unicodedata.normalize("NFD", word[same : same + 1])[:1] for word in (so_far, text))
     return same + (one == other != "" and so_far[same:] != "다")

@@ -46,7 +46,7 @@ def index_rows(rows: Iterable[Row]) -> dict[str, Sequence[Row]]:
     for row in rows:
         for key in row.keys:
             index[key].append(row)
-    return {key[:end]: () for key in index for end in range(1, len(key))} | index
+    return {**{key[:end]: () for key in index for end in range(1, len(key))}, **index}
 
 
 @cache

@@ -40,6 +40,7 @@ _SUBCLASSES = {
     "サ変可能": "verbal",
     "形状詞可能": "quality",
     "サ変形状詞可能": "verbal quality",
+    "副詞可能": "adverbial",
     "助数詞": "unit",
     "助数詞可能": "unit",
     "人名": "person",
@@ -59,9 +60,8 @@ _FORMS = {
     "語幹": "stem",
 }
 PARTS_OF_SPEECH = frozenset([*_PARTS_OF_SPEECH.values(), "name", "numeral", "counter", "ending", "symbol"])
-ANALYSIS_FEATURES = frozenset(
-    " ".join([*_SUBCLASSES.values(), *_FORMS.values()]).split()
-    + ["sino", "katakana", "latin", "digits", "polite", "casual", "copular", "predicative", "hearsay"]
+ANALYSIS_FEATURES = frozenset(" ".join([*_SUBCLASSES.values(), *_FORMS.values()]).split()).union(
+    ["sino", "katakana", "latin", "digits", "polite", "casual", "copular", "predicative", "hearsay"]
 )
 NOMINAL = frozenset(["noun", "name", "pronoun", "numeral", "counter", "suffix"])
 FINAL, ATTRIBUTIVE, CONTINUATIVE = "[終止]", "[連体]", "[連用]"
@@ -156,7 +156,7 @@ def _tokens(text: str) -> Iterator[Word]:
 
 def _mask(text: str) -> tuple[str, list[int]]:
     """`text` with one letter for each run that must stay whole, and the place in `text` of each character."""
-    parts, places, at = [], [], 0
+    parts, places, at = list[str](), list[int](), 0
     for run in _VERBATIM.finditer(text):
         parts += [text[at : run.start()], "7" if _NUMBER.fullmatch(run[0]) else "X"]
         places += range(at, run.start() + 1)
@@ -265,8 +265,8 @@ def _counts(word: Word, last: Word) -> bool:
 
 def _ends_compound(word: Word, last: Word) -> bool:
     """UniDic calls the 語 of 日本語 a noun, but it is read and spaced as a suffix."""
-    is_bound = "sino" in word.traits and bool(_ONE_KANJI.fullmatch(word.text))
-    return is_bound and last.pos in ("noun", "name", "suffix") and last.end == word.start and "latin" not in last.traits
+    is_bound = "sino" in word.traits and bool(_ONE_KANJI.fullmatch(word.text)) and last.end == word.start
+    return is_bound and last.pos in ("noun", "name", "suffix") and last.traits.isdisjoint(("latin", "adverbial"))
 
 
 def _correct(words: list[Word]) -> None:
@@ -313,7 +313,7 @@ def _ending(word: Word, following: list[Word]) -> str | None:
         goes_on = text in ("、", "「", "『", "“") and following[-1].pos not in ("particle", "symbol")
         is_spoken = not word.traits.isdisjoint(("polite", "casual")) or word.text == "だ"
         return ATTRIBUTIVE if word.text == "な" or (goes_on and not is_spoken) else FINAL
-    return ATTRIBUTIVE if "attributive" in word.traits or pos in NOMINAL or pos == "prefix" else FINAL
+    return FINAL if pos in ("conjunction", "interjection") or "polite" in word.traits else ATTRIBUTIVE
 
 
 def _spelt(words: list[Word]) -> str:
