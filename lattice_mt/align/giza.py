@@ -8,6 +8,7 @@ import numpy as np
 
 from lattice_mt.align.fertility import MAX_FERTILITY
 from lattice_mt.align.ibm import FERTILE
+from lattice_mt.align.joint import JointModel
 from lattice_mt.align.pairs import PairValues
 from lattice_mt.align.words import Aligner, Alignment, Directions, apply_aligner, renumbered, translation_tables
 from lattice_mt.storage import replacing
@@ -19,7 +20,7 @@ FIRST_ID = 2  # GIZA++ keeps 0 for NULL and 1 for unknown words
 def write_giza(
     folder: Path, aligner: Aligner, source: Sentences, target: Sentences, threads: int | None = None
 ) -> None:
-    """`aligner` is a word model. Each file replaces its namesake whole, and other files in the folder are left alone."""
+    """`aligner` is a word model. Other files in the folder are left alone."""
     sides = renumbered(source, aligner.source_words), renumbered(target, aligner.target_words)
     for name, side in zip(("source", "target"), sides, strict=True):
         counts = np.bincount(side.ids, minlength=len(side.words)).tolist()
@@ -35,7 +36,8 @@ def write_giza(
             assert directed
             null, fertilities = directed.null, directed.fertility
         else:
-            unlinked = aligner.parameters[2 - at].unlinked  # type: ignore[union-attr]
+            assert isinstance(aligner.parameters, JointModel)
+            unlinked = (aligner.parameters.target, aligner.parameters.source)[at].unlinked
             null = unlinked / max(unlinked.sum(), 1e-9)
         if aligner.model not in FERTILE:
             fertilities = _counted_fertilities(given, found)
@@ -75,6 +77,7 @@ def _a3_lines(given: Sentences, made: Sentences, found: Alignment) -> Iterator[s
         for j in range(len(others)):
             owned[owners.get(j, -1) + 1].append(f"{j + 1} ")
         score = found.probabilities[start:end].prod(dtype=float)
-        yield f"# Sentence pair ({n + 1}) source length {len(words) - 1} target length {len(others)} alignment score : {score:.6g}"
+        lengths = f"source length {len(words) - 1} target length {len(others)}"
+        yield f"# Sentence pair ({n + 1}) {lengths} alignment score : {score:.6g}"
         yield "".join(f"{word} " for word in others)
         yield "".join(f"{word} ({{ {''.join(own)}}}) " for word, own in zip(words, owned, strict=True))

@@ -5,7 +5,7 @@ from the diagonal, normalized over the positions that the sentence has.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -40,6 +40,7 @@ FLOOR = 1e-7  # the least translation probability; a pair that falls below it is
 DISTANCES = 30  # from the diagonal, each way
 FERTILITY_SMOOTHING, PLACEMENT_SMOOTHING = 64.0, 50.0  # what the mean over all words or classes is worth, in counts
 MARGIN = 9.0
+WORD_SMOOTHING = 10.0  # counts kept back for partners not yet seen, or rare words would take all (Moore 2004)
 
 
 class Directed(NamedTuple):
@@ -75,12 +76,18 @@ class _Expected(NamedTuple):
 def train_directed(
     name: str, source: Sentences, target: Sentences, prior: PairValues, threads: int | None, seed: int, title: str
 ) -> Directed:
-    stages = list(ITERATIONS)[: list(ITERATIONS).index(name) + 1]
+    stages = training_stages(source, target, prior, threads, seed, title)
+    return next(model for stage, model in stages if stage == name)
+
+
+def training_stages(
+    source: Sentences, target: Sentences, prior: PairValues, threads: int | None, seed: int, title: str
+) -> Iterator[tuple[str, Directed]]:
+    """Each model in turn, as soon as it is trained."""
     batches = split_batches(source, target, 4 * BATCH_CELLS)
-    model, index = _untrained(source, target), index_corpus(source, target)
-    table = PairTable(index, np.full(len(index.targets), 1 / max(1, len(target.words)), np.float32))
+    model, table = _untrained(source, target), _uniform_table(source, target)
     best: list[np.ndarray] = []
-    for stage in stages:
+    for stage in ITERATIONS:
         if stage == "ibm4":
             classes = in_threads(partial(word_classes, seed=seed), (source, target), threads)
             model = model._replace(source_classes=next(classes), target_classes=next(classes))
@@ -90,16 +97,16 @@ def train_directed(
             label = f"Aligning {title}, {stage}, iteration {iteration} of {ITERATIONS[stage]}"
             model, best = _iterate(_ready(stage, model, table), batches, prior, threads, label)
             table = pair_table([model.translation], len(source.words))
-    return model
+        yield stage, model
 
 
 def directed_decoder(name: str, model: Directed, source_words: int, target_words: int) -> Callable[[Batch], Beliefs]:
     """Ids past the model's own are new words."""
     new_sources, new_targets = source_words - len(model.source_classes), target_words - len(model.target_classes)
-    usual = np.repeat(model.fertility.mean(0, keepdims=True), new_sources, 0)
+    usual = model.fertility.sum(0, keepdims=True) + FLOOR
     model = model._replace(
         null=np.pad(model.null, (0, new_targets), constant_values=FLOOR),
-        fertility=np.concatenate([model.fertility, usual]),
+        fertility=np.concatenate([model.fertility, np.repeat(usual / usual.sum(), new_sources, 0)]),
         source_classes=np.pad(model.source_classes, (0, new_sources)),
         target_classes=np.pad(model.target_classes, (0, new_targets)),
     )
@@ -113,6 +120,11 @@ def best_alignments(batch: Batch, beliefs: Beliefs) -> np.ndarray:
     alignments = np.zeros(len(batch.target), np.int32)
     alignments[batch.target_offsets[pair] + j] = i + 1
     return alignments
+
+
+def _uniform_table(source: Sentences, target: Sentences) -> PairTable:
+    index = index_corpus(source, target)
+    return PairTable(index, np.full(len(index.targets), 1 / max(1, len(target.words)), np.float32))
 
 
 def _untrained(source: Sentences, target: Sentences) -> Directed:
@@ -152,7 +164,7 @@ def _diagonal(batch: Batch, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray
 def _diagonal_counts(
     batch: Batch, distances: np.ndarray, shares: np.ndarray, posterior: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """How often each distance was chosen, and how often the weights expect it to be. EM multiplies them by the ratio."""
+    """How often each distance was chosen, and how often the weights expect it. EM scales them by the ratio."""
     widths = row_widths(batch)
     expected = shares * np.repeat(row_sums(widths, posterior), widths)
     size = 2 * DISTANCES + 1
@@ -237,8 +249,8 @@ def _iterate(
     pairs = PairTable(index, pair_counts).entries()
     if len(prior.values):
         pairs = pair_table([pairs, prior], len(model.source_classes)).entries()
-    pairs = pairs.normalized()
-    null = np.maximum(null_counts / max(null_counts.sum(), FLOOR), FLOOR)
+    pairs = pairs.normalized(WORD_SMOOTHING)
+    null = np.maximum(null_counts / (null_counts.sum() + WORD_SMOOTHING), FLOOR)
     model = model._replace(translation=pairs.where(pairs.values > FLOOR), null=null)
     return _positions_estimated(ready.name, model, totals), best
 

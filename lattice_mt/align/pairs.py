@@ -22,9 +22,7 @@ class PairIndex(NamedTuple):
 
     def sources(self) -> np.ndarray:
         """The source word of each slot."""
-        sizes = np.diff(self.starts)
-        sizes[:1] += 1
-        return np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+        return np.repeat(np.arange(-1, len(self.starts) - 1, dtype=np.int32), np.diff(self.starts, prepend=0))
 
 
 class PairValues(NamedTuple):
@@ -37,11 +35,10 @@ class PairValues(NamedTuple):
     def flipped(self) -> "PairValues":
         return PairValues(self.targets, self.sources, self.values)
 
-    def normalized(self) -> "PairValues":
-        """Each value as a share of its source word's total."""
-        return self._replace(
-            values=self.values / np.bincount(self.sources, self.values).astype(np.float32)[self.sources]
-        )
+    def normalized(self, unseen: float = 0.0) -> "PairValues":
+        """Each value as a share of its source word's total, to which `unseen` is added."""
+        totals = np.bincount(self.sources, self.values).astype(np.float32) + np.float32(unseen)
+        return self._replace(values=self.values / totals[self.sources])
 
     def where(self, kept: np.ndarray) -> "PairValues":
         return PairValues(self.sources[kept], self.targets[kept], self.values[kept])

@@ -19,7 +19,7 @@ def guess_language(texts: list[str]) -> str:
             return code
     sample = texts[:: len(texts) // 1000 + 1]  # French has accents too, but not these
     return (
-        "vi" if 2 * sum(any("ạ" <= letter <= "ỹ" for letter in text) for text in sample) > len(sample) else UNDETERMINED
+        "vi" if 5 * sum(any("ạ" <= letter <= "ỹ" for letter in text) for text in sample) > len(sample) else UNDETERMINED
     )
 
 

@@ -86,7 +86,7 @@ def read_links(path: str | Path, source: Sentences, target: Sentences, encoding:
 
 
 def read_gold(path: str | Path, source: Sentences, target: Sentences, encoding: str | None = None) -> Gold:
-    """Links for the last pairs of a corpus. With the two sentences before the links, they may be for any run of pairs."""
+    """Links for the last pairs of a corpus. With the two sentences in front of them, they may be for any run."""
     name, rows = name_of(path), list(_rows(path, encoding))
     with_text = any(len(row.cells) > 1 for row in rows)
     if with_text:

@@ -5,19 +5,22 @@ at once, of the phrases' translation probabilities and of each word's dependency
 counts the ten best alignments that hill-climbing meets. A word left unlinked beside a linked phrase makes a longer
 phrase, which the next iteration may use.
 
-It departs from the paper in three ways. The word probabilities come from the default word model and not from Model 1,
-and stay as the back-off of the phrase counts. A relation's probability is shared among the words that have it. And the
-commonest words have relation tables of their own.
+It departs from the paper in four ways:
+
+- The word probabilities come from the default word model, not Model 1, and stay as the back-off of the phrase counts.
+- That model's posterior votes on each link, since trees know nothing of neighbouring words.
+- A relation's probability is shared among the words that have that relation.
+- The commonest words have relation tables of their own.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.align.cells import Batch, split_batches
-from lattice_mt.align.joint import NULL_WEIGHT, JointModel, Tables, joint_tables, stems_of, word_evidence
+from lattice_mt.align.cells import Batch, Beliefs, split_batches, transposed
+from lattice_mt.align.joint import NULL_WEIGHT, JointModel, Tables, joint_decoder, joint_tables, stems_of, word_evidence
 from lattice_mt.align.pairs import NO_PAIRS, PairTable, PairValues, pair_table
 from lattice_mt.align.tree_search import CONTEXTS, RELATIONS, UNLINKED, TreePair, search
 from lattice_mt.kernels import in_threads
@@ -32,7 +35,7 @@ COMMON_WORDS = 200
 PHRASE_SMOOTHING, RELATION_SMOOTHING = 10.0, 20.0
 DISCOUNT = 1.0  # off each phrase pair's count, so that a pair cannot vouch for itself
 GROWN_SHARE = 0.5  # of a link's count, which goes to the longer links grown from it
-START = 3.0  # the greedy start takes the links that gain this much, about what it costs to say where a partner is
+VOTE, EVEN_VOTE = 12.0, 0.2  # the weight of the word model's posterior, and the posterior that counts for nothing
 
 Phrase = tuple[int, ...]
 
@@ -42,13 +45,23 @@ class Parsed(NamedTuple):
     heads: np.ndarray
 
 
+class Terms(NamedTuple):
+    """Which terms join the phrase probabilities."""
+
+    relations: bool = True
+    votes: bool = True
+
+
+ALL_TERMS = Terms()
+
+
 class TreeModel(NamedTuple):
     words: JointModel
     source_phrases: np.ndarray  # each phrase's word ids, then -1s; phrase 0 stands for any unknown one
     target_phrases: np.ndarray
     pairs: PairValues  # counts, by phrase
     relations: np.ndarray  # counts, by side, common word, context and relation
-    use_relations: np.ndarray  # a single truth value
+    terms: np.ndarray  # of `Terms`
 
 
 class _Ready(NamedTuple):
@@ -58,7 +71,20 @@ class _Ready(NamedTuple):
     totals: tuple[np.ndarray, np.ndarray]
     rows: tuple[np.ndarray, np.ndarray]  # each word's row of `relation_scores`
     relation_scores: np.ndarray
-    use_relations: bool
+    terms: Terms
+
+
+class _Side(NamedTuple):
+    """One sentence, and its candidate phrases."""
+
+    words: np.ndarray
+    heads: np.ndarray
+    members: np.ndarray
+    numbers: np.ndarray
+    holds: np.ndarray  # [phrase, word]: 1 or 0
+    totals: np.ndarray  # each phrase's count
+    chances: np.ndarray  # of each word, given each word of the other sentence
+    log_null: np.ndarray
 
 
 class _Aligned(NamedTuple):
@@ -67,7 +93,7 @@ class _Aligned(NamedTuple):
     words: list[int]
     heads: list[int]
     source_words: int
-    phrases: list[Phrase]  # as positions
+    members: np.ndarray
     states: np.ndarray  # the best first
     weights: np.ndarray
     events: np.ndarray
@@ -75,12 +101,10 @@ class _Aligned(NamedTuple):
     log_likelihood: float
 
 
-def train_tree(
-    words: JointModel, source: Parsed, target: Parsed, use_relations: bool, threads: int | None
-) -> TreeModel:
+def train_tree(words: JointModel, source: Parsed, target: Parsed, terms: Terms, threads: int | None) -> TreeModel:
     no_phrases = np.full((1, MAX_PHRASE), -1, np.int32)
     no_relations = np.zeros((2 * (COMMON_WORDS + 1), CONTEXTS * RELATIONS))
-    model = TreeModel(words, no_phrases, no_phrases, NO_PAIRS, no_relations, np.array(use_relations))
+    model = TreeModel(words, no_phrases, no_phrases, NO_PAIRS, no_relations, np.array(terms))
     for iteration in range(ITERATIONS + 1):
         name = f"trees, iteration {iteration} of {ITERATIONS}" if iteration else "trees, greedy start"
         batches = _aligned_batches(model, source, target, iteration > 0, threads, name)
@@ -135,9 +159,9 @@ def _ready(model: TreeModel, source: Sentences, target: Sentences) -> _Ready:
 
     pairs = model.pairs._replace(values=model.pairs.values - np.float32(DISCOUNT))
     pairs = pairs.where(pairs.values > 0)
-    counts = model.relations.reshape(2, -1, CONTEXTS, RELATIONS)
+    terms, counts = Terms(*model.terms.tolist()), model.relations.reshape(2, -1, CONTEXTS, RELATIONS)
     usual = counts.sum(1, keepdims=True) + 0.1
-    counts = counts * model.use_relations + RELATION_SMOOTHING * usual / usual.sum(3, keepdims=True)
+    counts = counts * terms.relations + RELATION_SMOOTHING * usual / usual.sum(3, keepdims=True)
     return _Ready(
         joint_tables(model.words, stems_of(source.words), stems_of(target.words)),
         (numbered(model.source_phrases), numbered(model.target_phrases)),
@@ -151,7 +175,7 @@ def _ready(model: TreeModel, source: Sentences, target: Sentences) -> _Ready:
             rows(model.words.target.seen, len(target.words)) + COMMON_WORDS + 1,
         ),
         np.log(counts / counts.sum(3, keepdims=True)).reshape(model.relations.shape),
-        bool(model.use_relations),
+        terms,
     )
 
 
@@ -182,58 +206,69 @@ def known_phrases(words: list[int], heads: list[int], known: dict[Phrase, int]) 
 def _align_batch(ready: _Ready, climbing: bool, work: tuple[Batch, np.ndarray, np.ndarray]) -> list[_Aligned | None]:
     batch, source_heads, target_heads = work
     forward, reverse = word_evidence(ready.words, batch)
+    votes = np.zeros_like(reverse.cells)
+    if ready.terms.votes:
+        one_way, other_way = joint_decoder(ready.words)(batch)
+        votes = VOTE * ((transposed(batch, one_way.cells) + other_way.cells) / 2 - EVEN_VOTE)
     aligned: list[_Aligned | None] = []
     for n in range(len(batch.cell_offsets) - 1):
         ones, others, cells = (slice(*ends[n : n + 2]) for ends in batch[2:])
-        if cells.start == cells.stop:
-            aligned.append(None)
-            continue
-        words, heads = (batch.source[ones], batch.target[others]), (source_heads[ones], target_heads[others])
-        chances = reverse.cells[cells].reshape(len(words[0]), -1), forward.cells[cells].reshape(len(words[1]), -1)
-        nulls = np.log(reverse.null[ones] / NULL_WEIGHT), np.log(forward.null[others] / NULL_WEIGHT)
-        aligned.append(_align_pair(ready, words, heads, chances, nulls, climbing))
+        source = _side(
+            ready, 0, batch.source[ones], source_heads[ones], Beliefs(reverse.cells[cells], reverse.null[ones])
+        )
+        target = _side(
+            ready, 1, batch.target[others], target_heads[others], Beliefs(forward.cells[cells], forward.null[others])
+        )
+        aligned.append(_align_pair(ready, source, target, votes[cells], climbing) if len(source.words) else None)
     return aligned
 
 
-Both = tuple[np.ndarray, np.ndarray]
+def _side(ready: _Ready, side: int, words: np.ndarray, heads: np.ndarray, evidence: Beliefs) -> _Side:
+    found = known_phrases(words.tolist(), heads.tolist(), ready.phrases[side])
+    members, numbers = _padded(found), np.fromiter(found.values(), np.int32)
+    holds = np.zeros((len(found), len(words) + 1))
+    holds[np.arange(len(found))[:, None], members] = 1
+    log_null = np.log(evidence.null / NULL_WEIGHT)
+    return _Side(words, heads, members, numbers, holds[:, :-1], ready.totals[side][numbers], evidence.cells, log_null)
 
 
-def _align_pair(ready: _Ready, words: Both, heads: Both, chances: Both, nulls: Both, climbing: bool) -> _Aligned:
-    """`chances[side][w, v]` is the probability of that side's word `w` given the other side's word `v`."""
-    width = len(words[0])
-    found = [known_phrases(words[side].tolist(), heads[side].tolist(), ready.phrases[side]) for side in (0, 1)]
-    phrases = [*found[0], *(tuple([at + width for at in phrase]) for phrase in found[1])]
-    members = np.array([phrase + (-1,) * (MAX_PHRASE - len(phrase)) for phrase in phrases])
-    holds = np.zeros((len(phrases), width + len(words[1]) + 1))
-    holds[np.arange(len(phrases))[:, None], members] = 1
-    holding = holds[: len(found[0]), :width], holds[len(found[0]) :, width:-1]
-    numbers = [np.fromiter(side.values(), np.int32) for side in found]
-    ends = [np.array([0, size]) for size in (len(found[0]), len(found[1]), len(found[0]) * len(found[1]))]
-    counts = ready.pairs.at(Batch(*numbers, *ends)).reshape(len(found[1]), -1)
-
-    def gain(side: int, counts: np.ndarray) -> np.ndarray:
-        made, given = holding[side], holding[1 - side]
-        by_words = np.exp(made @ np.log(chances[side] @ given.T / given.sum(1)))
-        chance = (counts + PHRASE_SMOOTHING * by_words) / (ready.totals[1 - side][numbers[1 - side]] + PHRASE_SMOOTHING)
-        return np.log(chance) - (made @ nulls[side])[:, None]
-
-    gains = np.ascontiguousarray(gain(0, counts.T) + gain(1, counts).T)
-    all_heads = np.concatenate([heads[0], np.where(heads[1] < 0, -1, heads[1] + width)]).astype(np.int64)
-    rows = np.concatenate([ready.rows[side][words[side]] for side in (0, 1)])
-    pair = TreePair(all_heads, members, width, gains, ready.relation_scores[rows], ready.use_relations)
-    starts = np.flatnonzero(gains > START)
-    ranks = gains / np.add.outer(holding[0].sum(1), holding[1].sum(1)) ** RANKP
-    best, events = search(pair, starts[np.argsort(-ranks.ravel()[starts], kind="stable")], NBEST, climbing)
-    order = np.argsort(-best.scores, kind="stable")[: np.isfinite(best.scores).sum()]
-    total = np.logaddexp.reduce(best.scores[order])
-    weights = np.exp(best.scores[order] - total)
-    ids, likelihood = np.concatenate(words).tolist(), total + nulls[0].sum() + nulls[1].sum()
-    return _Aligned(
-        ids, all_heads.tolist(), width, phrases, best.states[order], weights, events[order], rows, likelihood
+def _padded(phrases: Iterable[Phrase]) -> np.ndarray:
+    return np.array([phrase + (-1,) * (MAX_PHRASE - len(phrase)) for phrase in phrases], np.int32).reshape(
+        -1, MAX_PHRASE
     )
 
 
-RANKP = 1
+def _gains(made: _Side, given: _Side, counts: np.ndarray) -> np.ndarray:
+    """log P(phrase | phrase), less the log probability that NULL made its words."""
+    each_word = made.chances.reshape(len(made.words), -1) @ given.holds.T / given.holds.sum(1)
+    chances = (counts + PHRASE_SMOOTHING * np.exp(made.holds @ np.log(each_word))) / (given.totals + PHRASE_SMOOTHING)
+    return np.log(chances) - (made.holds @ made.log_null)[:, None]
+
+
+def _align_pair(ready: _Ready, source: _Side, target: _Side, votes: np.ndarray, climbing: bool) -> _Aligned:
+    width, sizes = len(source.words), (len(source.numbers), len(target.numbers))
+    ends = (np.array([0, size]) for size in (*sizes, sizes[0] * sizes[1]))
+    counts = ready.pairs.at(Batch(source.numbers, target.numbers, *ends)).reshape(sizes[::-1])
+    gains = source.holds @ votes.reshape(width, -1) @ target.holds.T
+    gains += _gains(source, target, counts.T) + _gains(target, source, counts).T
+
+    def joined(ones: np.ndarray, others: np.ndarray) -> np.ndarray:
+        return np.concatenate([ones, np.where(others < 0, -1, others + width)], dtype=np.int64)
+
+    heads, members = joined(source.heads, target.heads), joined(source.members, target.members)
+    rows = np.concatenate([ready.rows[0][source.words], ready.rows[1][target.words]])
+    pair = TreePair(heads, members, width, gains, ready.relation_scores[rows], ready.terms.relations)
+    # The greedy start goes by the gain for each word, or it would take a long phrase for the sake of one good word.
+    starts, ranks = np.flatnonzero(gains > 0), gains / np.add.outer(source.holds.sum(1), target.holds.sum(1))
+    best, events = search(pair, starts[np.argsort(-ranks.ravel()[starts], kind="stable")], NBEST, climbing)
+    order = np.argsort(-best.scores, kind="stable")[: np.isfinite(best.scores).sum()]
+    total = np.logaddexp.reduce(best.scores[order])
+    found = best.states[order], np.exp(best.scores[order] - total), events[order]
+    words, likelihood = (
+        [*source.words.tolist(), *target.words.tolist()],
+        total + source.log_null.sum() + target.log_null.sum(),
+    )
+    return _Aligned(words, heads.tolist(), width, members, *found, rows, likelihood)
 
 
 def _counted_links(pair: _Aligned) -> Iterator[tuple[Phrase, Phrase, float]]:
@@ -250,7 +285,7 @@ def _counted_links(pair: _Aligned) -> Iterator[tuple[Phrase, Phrase, float]]:
         return [tuple(sorted((*phrase, near))) for near in loose if len(phrase) < MAX_PHRASE]
 
     for link, count in counts.items():
-        one, other = pair.phrases[link[0]], pair.phrases[link[1]]
+        one, other = (tuple([at for at in pair.members[phrase].tolist() if at >= 0]) for phrase in link)
         longer = []
         if link == (owners[one[0]], partners[one[0]]):
             longer = [(phrase, other) for phrase in grown(one)] + [(one, phrase) for phrase in grown(other)]
@@ -273,8 +308,6 @@ def _estimated(model: TreeModel, aligned: Iterator[_Aligned]) -> tuple[TreeModel
         np.add.at(relations, (pair.rows, pair.events), pair.weights[:, None])
         log_likelihood += pair.log_likelihood
     sources, targets = np.array(list(counts), np.int32).reshape(-1, 2).T.copy()
-    ones, others = (
-        np.array([phrase + (-1,) * (MAX_PHRASE - len(phrase)) for phrase in side], np.int32) for side in phrases
-    )
+    ones, others = map(_padded, phrases)
     pairs = PairValues(sources, targets, np.array(list(counts.values()), np.float32))
     return model._replace(source_phrases=ones, target_phrases=others, pairs=pairs, relations=relations), log_likelihood

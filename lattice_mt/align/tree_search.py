@@ -123,7 +123,7 @@ def _relation_score(pair: TreePair, layout: _Layout, state: np.ndarray, events: 
 
 @inner
 def _is_free(pair: TreePair, state: np.ndarray, phrase: int, own: int) -> bool:
-    for word in pair.members[phrase]:  # noqa: SIM110
+    for word in pair.members[phrase]:
         if word >= 0 and state[0, word] != UNLINKED and state[0, word] != own:
             return False
     return True
@@ -194,7 +194,7 @@ def _try(climb: _Climb, old: tuple[int, int, int, int], new: tuple[int, int, int
 
 @inner
 def _sweep(climb: _Climb) -> bool:
-    pair, state, no, improved = climb.pair, climb.state, np.int64(UNLINKED), False
+    pair, state, no, improved = climb.pair, climb.state, UNLINKED, False
     for word in range(pair.source_words):
         for other in range(word):  # Swap
             a, b, c, d = state[0, word], state[1, word], state[0, other], state[1, other]
@@ -220,7 +220,7 @@ def search(pair: TreePair, ranked: np.ndarray, count: int, climbing: bool) -> tu
     layout, words = _lay_out(pair), len(pair.heads)
     best = Best(np.full((count, 2, words), UNLINKED, np.int64), np.full(count, -np.inf))
     state, events = np.full((2, words), UNLINKED, np.int64), np.zeros((count, words), np.int64)
-    climb, no = _Climb(pair, layout, state, np.zeros(2), events[0], best), np.int64(UNLINKED)
+    climb, no = _Climb(pair, layout, state, np.zeros(2), events[0], best), UNLINKED
     for cell in ranked:
         one, other = cell // pair.gains.shape[1], len(pair.gains) + cell % pair.gains.shape[1]
         if _is_free(pair, state, one, no) and _is_free(pair, state, other, no):

@@ -66,7 +66,7 @@ def train_aligner(
     symmetrize: str | None = None,
     dictionary: Iterable[tuple[str, str]] = (),
     heads: Heads | None = None,
-    relations: bool = True,
+    terms: tree_model.Terms = tree_model.ALL_TERMS,
     threads: int | None = None,
     seed: int = 0,
 ) -> Aligner:
@@ -94,7 +94,7 @@ def train_aligner(
         parameters = joint.train_joint(source, target, prior, threads)
         if heads:
             parsed = tree_model.Parsed(source, heads[0]), tree_model.Parsed(target, heads[1])
-            parameters = tree_model.train_tree(parameters, *parsed, relations, threads)
+            parameters = tree_model.train_tree(parameters, *parsed, terms, threads)
     return Aligner(model, source.words, target.words, parameters)
 
 

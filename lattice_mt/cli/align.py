@@ -23,6 +23,7 @@ from lattice_mt.align.giza import write_giza
 from lattice_mt.align.picture import draw_links
 from lattice_mt.align.reading import Gold, corpus_lines, number_pairs, read_gold, read_links
 from lattice_mt.align.saving import load_aligner, save_aligner
+from lattice_mt.align.tree_model import Terms
 from lattice_mt.align.trees import parse_heads, read_heads
 from lattice_mt.cli.options import add_encoding, add_threads, fraction, whole_number
 from lattice_mt.errors import InputError
@@ -30,7 +31,7 @@ from lattice_mt.progress import log
 from lattice_mt.storage import replacing
 from lattice_mt.text.corpus import Sentences
 
-_TRAINING = ("model", "dict", "no_relations", "save")
+_TRAINING = ("model", "dict", "no_relations", "no_votes", "save")
 _ALIGNING = (*_TRAINING, "load", "symmetrize", "threshold", "trees", "parse", "giza", "probabilities")
 
 
@@ -52,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--trees", nargs=2, metavar=("SRC.conllu", "TGT.conllu"), help="a dependency tree for each sentence")
     add("--parse", nargs=2, metavar=("SRC", "TGT"), help="parse with spaCy: en, ja, ko, or a pipeline's name or folder")
     add("--no-relations", action="store_true", help="leave out the dependency-relation probabilities")
+    add("--no-votes", action="store_true", help="leave out the word model's posteriors, as the paper does")
 
     add = parser.add_argument_group("output").add_argument
     add("--probabilities", action="store_true", help="print links as i-j:0.98")
@@ -109,16 +111,13 @@ def _align(arguments: argparse.Namespace, source: Sentences, target: Sentences) 
     words.check_rule(model, rule)
     if model == "tree" and not has_trees:
         raise InputError("the tree model needs trees; add --trees SRC.conllu TGT.conllu, or --parse en ja")
-    if model != "tree" and (has_trees or arguments.no_relations):
+    if model != "tree" and (has_trees or arguments.no_relations or arguments.no_votes):
         raise InputError(f"{model} uses no trees; choose --model tree, or leave out its options")
     if model == "tree" and arguments.giza:
         raise InputError("GIZA++'s files cannot hold the tree model's phrases; choose a word model")
     if arguments.threshold is not None and rule != "posterior":
         raise InputError("--threshold belongs to the posterior rule; leave out --symmetrize")
-    if (
-        len(source.ids) > 50
-        and min(source.lengths.max(), target.lengths.max()) == 1 < max(source.lengths.mean(), target.lengths.mean()) / 3
-    ):
+    if min(source.lengths.max(), target.lengths.max()) == 1 and max(source.lengths.mean(), target.lengths.mean()) > 3:
         log.warning("one side has a single token on every line; put spaces between its words")
     entries = [entry for path in arguments.dict or () for entry in _entries(path, source, target, arguments.encoding)]
     heads = None
@@ -136,7 +135,7 @@ def _align(arguments: argparse.Namespace, source: Sentences, target: Sentences) 
         symmetrize=rule,
         dictionary=entries,
         heads=heads,
-        relations=not arguments.no_relations,
+        terms=Terms(not arguments.no_relations, not arguments.no_votes),
         threads=arguments.threads,
         seed=arguments.seed,
     )
