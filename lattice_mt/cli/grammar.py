@@ -4,7 +4,7 @@ FILE is a .grammar file, or the name of one that we ship: korean, english or jap
 
 examples:
   lattice-mt grammar test plural.grammar
-  lattice-mt grammar apply english "fox<pl>" --trace
+  lattice-mt grammar apply english "fox<plural>" --trace
   lattice-mt grammar apply english foxes --up
   lattice-mt grammar compile korean --out korean.far
 """
@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from lattice_mt.cli.options import add_text, input_lines, whole_number
+from lattice_mt.cli.options import add_encoding, input_lines, whole_number
 from lattice_mt.errors import InputError
 from lattice_mt.grammar.loading import load_grammar
 from lattice_mt.grammar.machine import DEFAULT_LIMIT, MAX_INPUT_LENGTH, Grammar, Result
@@ -42,8 +42,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     compiling.add_argument("--out", metavar="FILE", help="a .fst for one rule, a .far for all (default: NAME.fst here)")
     compiling.add_argument("--rule", metavar="NAME", help="default: the last definition")
     add_action("test", "run the grammar's examples", "english")
-    applying = add_action("apply", "print each line's outputs, best first, separated by tabs", '"english" "fox<pl>"')
-    add_text(applying)
+    applying = add_action("apply", "print each line's outputs, best first, separated by tabs", 'english "fox<plural>"')
+    # With nargs="?", argparse would refuse TEXT after an option.
+    text = applying.add_argument("text", metavar="[TEXT]", help="default: the lines of --input or of standard input")
+    text.required = False
+    applying.add_argument("--input", metavar="FILE", help="read the text from this file")
+    add_encoding(applying)
     direction = applying.add_mutually_exclusive_group()
     direction.add_argument("--down", dest="up", action="store_false", default=False, help="generate (the default)")
     direction.add_argument("--up", action="store_true", help="analyze")

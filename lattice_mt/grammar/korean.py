@@ -150,7 +150,7 @@ def _why_not(lemma: str, pos: str, endings: str, guessed: bool) -> str:
         return "give a lemma and its endings, as in 돕다 었+다"
     if any(tag in grammar.alphabet.tags for tag in TAG.findall(lemma)):
         return f"{lemma!r} holds one of the grammar's tags; give the part of speech by itself"
-    conjugable = pos != "noun" and fits(f"{lemma}<{pos}>+", "Stems")
+    conjugable = pos != "noun" and fits(f"{lemma}<{pos}>+", "Lemma")
     if not conjugable and (pos != "noun" or (guessed and not all(fits(part, "Particle") for part in parts))):
         if pos == "copula":
             return f"{lemma!r} is not a noun with the copula; write it as in 학생이다"

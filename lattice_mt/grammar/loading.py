@@ -27,10 +27,10 @@ def compile_grammar(text: str, folder: str | Path | None = None, name: str = "gr
     return _compile(text, name, None if folder is None else Path(folder))[0]
 
 
-def load_grammar(path: str | Path, encoding: str | None = None) -> Grammar:
+def load_grammar(path: str | Path) -> Grammar:
     """The grammar in a file. A name such as "korean" stands for a grammar that we ship, unless it is a file."""
     path = _locate(path)
-    text = read_text(path, encoding)
+    text = read_text(path)
     try:
         entry = cache_folder() / "grammars" / f"{_key(text, path)}.bin"
     except InputError as error:

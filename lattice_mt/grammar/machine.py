@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 MAX_INPUT_LENGTH = 1_000  # characters
 DEFAULT_LIMIT = 100  # outputs; a grammar may have endlessly many
-_SMALLEST_BATCH = 3_000  # below this, loading numba costs more than it saves
+_SMALLEST_BATCH = 8_000  # below this, loading numba costs more than it saves
 _SHOWN_IN_TRACE = 8
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
@@ -104,7 +104,7 @@ class Grammar:
         """The texts of what `apply` gives for each of `texts`. Thousands at once are many times faster."""
         key = (rule or self.main, up)
         found: list[list[str] | None] = [None] * len(texts)
-        if len(texts) >= _SMALLEST_BATCH:
+        if len(texts) >= (100 if key in self._tables else _SMALLEST_BATCH):
             from lattice_mt.grammar import batch
 
             _check(texts)

@@ -17,7 +17,7 @@ expected: STRING ("," STRING)* ("," MORE)? | "none"
 
 ?expression: cascade | expression ".P." cascade -> priority
 ?cascade: step ((".o." | "@") step)*
-?step: choice | rule
+?step: choice | rule | choice ".x." choice -> cross
 rule: change ("," change)* [contexts] ["else" WEIGHT]
 change: choice (ARROW | OPTIONAL_ARROW) choice | "rewrite" "(" expression ")"
 contexts: DIRECTION context ("," context)*
@@ -129,7 +129,7 @@ def _misplaced(error: UnexpectedToken, text: str, file: str) -> GrammarError:
         return GrammarError(cause, Place(file, culprit.end_line or 1, culprit.end_column or 1))
 
     if not statement:
-        return at(token, f"a statement cannot begin with {token}; write Name = ...; with a name in Latin letters")
+        return at(token, f"a statement cannot begin with `{token}`; write Name = ...; with a name in Latin letters")
     if len(statement) == 1 and statement[0].type == "NAME":
         otherwise = f"put = after the name {statement[0]}"
         return at(
@@ -154,6 +154,10 @@ def _misplaced(error: UnexpectedToken, text: str, file: str) -> GrammarError:
         cause = "a context comes after || and has one _, as in A -> B || Left _ Right"
     elif token in (")", "]"):
         cause = "look for a bracket too many, or an expression that is missing before it"
+    elif token == "<-":
+        cause = "a weight cannot be negative; put a cost on the other choices instead"
+    elif token in ("->", "(->)"):
+        cause = "a rule has one arrow; join two changes with a comma, or two rules with .o."
     elif token == "?":
         cause = "? follows what is optional; for any one symbol, write ."
     elif token in ("+", "*", "-"):
@@ -167,5 +171,5 @@ def _misplaced(error: UnexpectedToken, text: str, file: str) -> GrammarError:
     return (
         after(statement[-1], f"the file ends too soon; {cause}")
         if at_end
-        else at(token, f"unexpected {token}; {cause}")
+        else at(token, f"unexpected `{token}`; {cause}")
     )
