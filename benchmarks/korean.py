@@ -22,7 +22,7 @@ from lattice_mt.grammar.korean import analyze, conjugate_many
 from lattice_mt.storage import shipped
 from lattice_mt.text.files import read_lines
 
-PASSES = 5
+PASSES = 15
 CONTRACTIONS = {"ㅗ아": "ㅘ", "ㅜ어": "ㅝ", "ㅣ어": "ㅕ", "ㅐ어": "ㅐ", "ㅔ어": "ㅔ", "ㅚ어": "ㅙ"}
 # Kiwi gets its morphemes ready-made, outside the time.
 KIWI = """

@@ -25,9 +25,9 @@ _ROW_FORMAT = "lemma, part of speech and endings, with tabs between them"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [options] [lemma [endings ...]]"
-    parser.add_argument("lemma", nargs="?", help="a dictionary form (돕다, 학생이다) or a noun")
+    lemma = parser.add_argument("lemma", help="a dictionary form (돕다, 학생이다) or a noun")
     endings = parser.add_argument("endings", nargs="+", default=[], help="in any spelling: 시+었+다, 았+ㅂ니다")
-    endings.required = False  # with nargs="*", argparse would refuse them after an option
+    lemma.required = endings.required = False  # with nargs="?" or "*", argparse would refuse them after an option
     parser.add_argument("--pos", choices=PARTS_OF_SPEECH, help="the part of speech (default: guessed)")
     parser.add_argument("--rare", action="store_true", help="add rare contractions, such as 흔치 for 흔하지")
     parser.add_argument("--input", metavar="FILE", help="read the rows from this file, not from standard input")

@@ -68,7 +68,7 @@ def conjugate_many(rows: Iterable[tuple[str, str | None, str]], rare: bool = Fal
         f"{lemma}<{pos}>+{endings}" if pos and len(lemma) + len(endings) <= MAX_LENGTH else ""
         for lemma, pos, endings in rows
     ]
-    outputs = korean_grammar().apply_many(requests, beam=_RARE_FORMS if rare else _USUAL_FORMS)
+    outputs = korean_grammar().apply_many(requests, "Conjugation", beam=_RARE_FORMS if rare else _USUAL_FORMS)
     results: list[list[str] | InputError] = []
     for (lemma, pos, endings), found in zip(rows, outputs, strict=True):
         try:  # a row that is not in the grammar's own notation gets a closer look
@@ -119,7 +119,7 @@ def _conjugate(lemma: str, endings: str, pos: str | None, rare: bool) -> tuple[s
     lemma, endings = _checked(lemma), _MARKUP.sub("", _checked(endings)).strip("+")
     tried = _checked_pos(pos) if pos else part_of_speech(lemma)
     beam = _RARE_FORMS if rare else _USUAL_FORMS
-    if outputs := korean_grammar().apply(f"{lemma}<{tried}>+{endings}", beam=beam):
+    if outputs := korean_grammar().apply(f"{lemma}<{tried}>+{endings}", "Conjugation", beam=beam):
         return tuple(form for form, _ in outputs)
     raise InputError(_why_not(lemma, tried, endings, guessed=not pos))
 
@@ -163,12 +163,15 @@ def _why_not(lemma: str, pos: str, endings: str, guessed: bool) -> str:
         if not fits(part, *rules):
             file = f"{kind}s.tsv"
             listed = [split_syllables(row[0]) for row in _table(file)[1:]]
-            advice = suggestion(split_syllables(part), listed, f"grammars/korean/{file} lists them")
+            letters = split_syllables(part)
+            listed = [ending for ending in listed if ending[:1] == letters[:1] or ending[-2:] == letters[-2:]]
+            advice = suggestion(letters, listed, f"grammars/korean/{file} lists them")
             return f"unknown {kind} {part!r}; {join_syllables(advice)}"
     advice = "; if it is a noun, say so with --pos noun" if guessed and fits(parts[0], "Particle") else ""
     return f"{endings} cannot follow the {pos} {lemma}" + (advice or "; the order is as in 시+었+겠+다, then particles")
 
 
+@cache
 def _table(name: str) -> list[list[str]]:
     rows = read_rows(shipped(f"grammars/korean/{name}"))
     return [cells for _, cells in rows if cells and not cells[0].startswith("#")]
