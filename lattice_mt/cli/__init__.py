@@ -24,6 +24,7 @@ COMMANDS = {
     "analyze": "find the lemma and endings of a Korean word",
     "grammar": "compile, test or apply a grammar of rewrite rules",
     "align": "align the words of a corpus",
+    "pair": "find the sentence pairs of translated documents",
     "score": "score translations against references",
     "info": "describe a model",
 }

@@ -3,12 +3,14 @@
 examples:
   lattice-mt train --from vi --via en --to ja --corpus en-ja.tsv --dict vnedict.txt --dev vi-ja.tsv --out vi-ja
   lattice-mt train --from en --to ja --corpus train.en train.ja --out en-ja
+  lattice-mt train --from ja --to ko --unit char --documents manuals.jsonl --dev dev.tsv --out ja-ko
 """
 
 import argparse
 
 from lattice_mt.align.symmetrize import RULES
 from lattice_mt.cli.options import add_encoding, add_pruning, add_threads, given, pruning_changes, whole_number
+from lattice_mt.cli.pair import add_settings, settings_of
 from lattice_mt.errors import InputError
 from lattice_mt.systems.characters import CharacterRecipe, train_characters
 from lattice_mt.systems.pivot.cascade import PRESETS
@@ -26,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--corpus",
         nargs="+",
         action="extend",
-        required=True,
+        default=[],
         metavar="FILE",
         help="a table of pairs, or two parallel files",
     )
@@ -61,12 +63,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=whole_number(0, 2**31), metavar="N")
     add_pruning(parser)
 
+    add = parser.add_argument_group("with --unit char").add_argument
+    add(
+        "--documents", nargs="+", action="extend", metavar="PATH", help="JSON Lines, or two folders of like-named files"
+    )
+    add_settings(add)
+    add("--no-lexical-reordering", dest="lexical_reordering", action="store_false", default=None, help="leave it out")
+    add("--drop-unknown", action="store_true", default=None, help="drop unknown characters, and do not copy them")
+
 
 def run(arguments: argparse.Namespace) -> None:
     if not all("=" in licence for licence in arguments.licence):
         raise InputError("--licence takes a file's name and its terms, as in --licence 'vnedict.txt=CC BY 3.0'")
     length = arguments.phrase_length
     kind = CharacterRecipe if arguments.unit == "char" else Recipe
+    for_characters = given(arguments, "documents", "lexical_reordering", "drop_unknown")
+    if settings_of(arguments) != CharacterRecipe.settings:
+        for_characters["settings"] = settings_of(arguments)
+    if kind is Recipe and for_characters:
+        raise InputError("--documents and the options that go with it need --unit char")
+    if not (arguments.corpus or arguments.documents):
+        raise InputError("nothing to train from; give --corpus, or --unit char --documents")
     recipe = kind(
         dictionaries=arguments.dict,
         licences=dict(licence.split("=", 1) for licence in arguments.licence),
@@ -76,6 +93,7 @@ def run(arguments: argparse.Namespace) -> None:
         **given(arguments, "source", "via", "target", "corpus", "dev", "lm", "encoding", "core", "threads"),
         **given(arguments, "direct", "target_text", "rules"),
         **given(arguments, "aligner", "symmetrize", "order", "rounds", "seed"),
+        **for_characters,
     )
     if isinstance(recipe, CharacterRecipe):
         train_characters(recipe, arguments.out)

@@ -1,6 +1,6 @@
 """Counts and scores the phrase pairs of a linked corpus, one source length at a time to keep memory low."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from lattice_mt.phrases.extract import Side, bar, describe_side, extract, link_p
 from lattice_mt.phrases.table import ORIENTATIONS, PHRASE, PhraseTable, Trie, assemble
 from lattice_mt.progress import track
 from lattice_mt.text.corpus import Sentences
-from lattice_mt.text.ngrams import number_ngrams
+from lattice_mt.text.ngrams import NgramLevel, number_ngrams
 
 # A rough worth of each score. It decides which translations of a phrase are kept, and their order.
 _RANKING = np.array([1.0, 0.4, 0.3, 0.2, 0.3, 0.0, 0.1, 0.0], np.float32)
@@ -24,7 +24,8 @@ class PhraseLimits(NamedTuple):
     source_length: int = 7
     target_length: int = 9
     translations: int = 30
-    barred: str | None = None  # a word that no phrase may hold
+    barred: Sequence[str] = ()  # words that no phrase may hold
+    rare_length: int = 255  # a longer source phrase is kept only if the corpus has it twice
 
 
 class _Counted(NamedTuple):
@@ -32,53 +33,83 @@ class _Counted(NamedTuple):
 
     source: np.ndarray  # n-gram numbers
     target: np.ndarray
-    count: np.ndarray
+    pair_count: np.ndarray
     source_count: np.ndarray
     pairs: np.ndarray  # of PHRASE, with the scores that need no totals
     orientation_counts: np.ndarray  # the distinct rows that `pairs` refers to
+
+
+class _Kept(NamedTuple):
+    """What the table keeps for one source length."""
+
+    ngrams: Trie  # every source n-gram of that length
+    source: np.ndarray  # for each pair, its n-gram
+    pairs: np.ndarray
+    orientation_counts: np.ndarray
 
 
 def estimate_phrases(
     source: Sentences, target: Sentences, links: Links, limits: PhraseLimits, lm_estimate: LmEstimate
 ) -> PhraseTable:
     source, target, links = _with_word_pairs(source, target, links)
-    here, there = link_positions(source, target, links)
-    sides = describe_side(source, target, here, there), describe_side(target, source, there, here)
-    del here, there
-    for side, text in zip(sides, (source, target), strict=True):
-        if limits.barred in text.words:
-            bar(side, text.ids == text.words.index(limits.barred))
-    target_at, examples = _number_targets(target, limits.target_length)
-    target_counts = np.zeros(len(examples), np.int32)
-
-    counted, shapes = [], []
-    levels = enumerate(number_ngrams(source, limits.source_length), 1)
-    for length, level in track(levels, "extracting phrases", limits.source_length):
-        found = extract(*sides, length, limits.target_length)
-        targets = target_at[found["length"] - 1, found["target"]]
-        np.add.at(target_counts, targets, np.int32(1))
-        part = _count(found, level.at[found["source"]], targets, length, sides)
-        part.pairs["first"] = examples[part.target]
-        counted.append(part)
-        shapes.append(Trie(level.prefix, level.word))
-    del target_at, sides, found, targets, level, part
-
-    trie, numbering = _used_trie(shapes, [part.source for part in counted])
-    nodes, pairs, rows = [], [], [np.zeros((1, 2, len(ORIENTATIONS)))]
-    seen = sum(np.tensordot(np.bincount(p.pairs["orientation"]), p.orientation_counts, 1) for p in counted) + 1.0
-    for node_of in numbering:
-        part = counted.pop(0)
-        _add_probabilities(part, target_counts[part.target])
+    sides = _describe(source, target, links, limits.barred)
+    kept, seen = _best_pairs(source, target, sides, limits, lm_estimate)
+    del sides, links
+    trie, numbering = _used_trie([part.ngrams for part in kept], [part.source for part in kept])
+    nodes = np.concatenate([node_of[part.source] for node_of, part in zip(numbering, kept, strict=True)])
+    del numbering
+    pairs, filled, rows = np.empty(len(nodes), PHRASE), 0, [np.zeros((1, 2, len(ORIENTATIONS)))]
+    while kept:  # each part is freed as it is copied
+        part = kept.pop(0)
         part.pairs["orientation"] += sum(map(len, rows))
-        part.pairs["lm_estimate"] = lm_estimate(target.ids, part.pairs["first"], part.pairs["length"])
-        best = best_translations(part.source, part.pairs, limits.translations)
-        nodes.append(node_of[part.source[best]])
-        pairs.append(part.pairs.take(best))
+        pairs[filled : filled + len(part.pairs)] = part.pairs
+        filled += len(part.pairs)
         rows.append(part.orientation_counts)
     smoothed = np.concatenate(rows) + 2 * seen / np.sum(seen, axis=1, keepdims=True)
     orientations = -np.log(smoothed / smoothed.sum(axis=2, keepdims=True))
-    phrases = assemble(trie, np.concatenate(nodes), np.concatenate(pairs), target.ids, orientations)
+    phrases = assemble(trie, nodes, pairs, target.ids, orientations)
     return PhraseTable(Symbols(source.words), Symbols(target.words), phrases)
+
+
+def _describe(source: Sentences, target: Sentences, links: Links, barred: Sequence[str]) -> tuple[Side, Side]:
+    here, there = link_positions(source, target, links)
+    sides = describe_side(source, target, here, there), describe_side(target, source, there, here)
+    for side, text in zip(sides, (source, target), strict=True):
+        for word in set(barred).intersection(text.words):
+            bar(side, text.ids == text.words.index(word))
+    return sides
+
+
+def _best_pairs(
+    source: Sentences, target: Sentences, sides: tuple[Side, Side], limits: PhraseLimits, lm_estimate: LmEstimate
+) -> tuple[list[_Kept], np.ndarray]:
+    """Also how often each orientation was seen. Totals come first, so each length is cut down before the next."""
+    target_at, examples = _number_targets(target, limits.target_length)
+    target_counts, seen = np.zeros(len(examples), np.int32), np.ones((2, len(ORIENTATIONS)))
+
+    def occurrences(length: int) -> tuple[np.ndarray, np.ndarray]:
+        found = extract(*sides, length, limits.target_length)
+        return found, target_at[found["length"] - 1, found["target"]]
+
+    def add_totals(found: np.ndarray, targets: np.ndarray) -> None:
+        np.add.at(target_counts, targets, np.int32(1))
+        seen[:] += [np.bincount(found[field], minlength=len(ORIENTATIONS)) for field in ("into", "out")]
+
+    def best(length: int, level: NgramLevel) -> _Kept:
+        found, targets = occurrences(length)
+        part = _count(found, level.at[found["source"]], targets, length, sides, length <= limits.rare_length)
+        _add_probabilities(part, target_counts[part.target])
+        part.pairs["first"] = examples[part.target]
+        part.pairs["lm_estimate"] = lm_estimate(target.ids, part.pairs["first"], part.pairs["length"])
+        chosen = best_translations(part.source, part.pairs, limits.translations)
+        return _Kept(
+            Trie(level.prefix, level.word), part.source[chosen], part.pairs.take(chosen), part.orientation_counts
+        )
+
+    for length in range(1, limits.source_length + 1):
+        add_totals(*occurrences(length))
+    levels = enumerate(number_ngrams(source, limits.source_length), 1)
+    return [best(*level) for level in track(levels, "extracting phrases", limits.source_length)], seen
 
 
 def best_translations(source: np.ndarray, pairs: np.ndarray, limit: int) -> np.ndarray:
@@ -91,8 +122,13 @@ def best_translations(source: np.ndarray, pairs: np.ndarray, limit: int) -> np.n
 
 
 def _count(
-    found: np.ndarray, sources: np.ndarray, targets: np.ndarray, length: int, sides: tuple[Side, Side]
+    found: np.ndarray, sources: np.ndarray, targets: np.ndarray, length: int, sides: tuple[Side, Side], rare_too: bool
 ) -> _Counted:
+    source_count = np.bincount(sources).astype(np.int32)
+    if not rare_too:
+        is_new = np.diff(found["source"], prepend=-1) != 0  # one place may give several pairs
+        again = np.flatnonzero((np.bincount(sources[is_new]) > 1)[sources])
+        found, sources, targets = found.take(again), sources[again], targets[again]
     keys, pair_of, count = np.unique(sources.astype(np.int64) << 32 | targets, return_inverse=True, return_counts=True)
     pairs = np.zeros(len(keys), PHRASE)
     pairs["length"][pair_of] = found["length"]
@@ -111,19 +147,20 @@ def _count(
     digests = cells.reshape(-1, 2 * kinds) @ np.random.default_rng(0).integers(1, 2**62, 2 * kinds)
     _, firsts, pairs["orientation"] = np.unique(digests, return_index=True, return_inverse=True)
     source, target = (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
-    return _Counted(source, target, count.astype(np.int32), np.bincount(sources).astype(np.int32), pairs, cells[firsts])
+    return _Counted(source, target, count.astype(np.int32), source_count, pairs, cells[firsts])
 
 
 def _add_probabilities(part: _Counted, target_count: np.ndarray) -> None:
     """Relative frequencies, discounted: a pair seen once is far less sure than 1 in 1 suggests."""
-    count, source_count, scores = part.count - 0.75, part.source_count[part.source], part.pairs["scores"]
+    count, source_count, scores = part.pair_count - 0.75, part.source_count[part.source], part.pairs["scores"]
     scores[:, 0], scores[:, 1] = -np.log(count / source_count), -np.log(count / target_count)
-    scores[:, 4], scores[:, 5] = 1 / part.count, source_count**-0.5
+    scores[:, 4], scores[:, 5] = 1 / part.pair_count, source_count**-0.5
 
 
 def _number_targets(target: Sentences, longest: int) -> tuple[np.ndarray, np.ndarray]:
     """One numbering for the n-grams of all lengths: by [length - 1, position], and a position for each number."""
-    at, examples = np.empty((longest, len(target.ids)), np.int32), []
+    at = np.empty((longest, len(target.ids)), np.int32)
+    examples: list[np.ndarray] = []
     for row, level in enumerate(number_ngrams(target, longest)):
         at[row] = level.at + sum(map(len, examples))
         examples.append(level.example)

@@ -82,8 +82,8 @@ def _extract(source: Side, target: Side, length: int, longest: int, found: np.nd
             while after < closing and target.highest[after] == UNLINKED:
                 after += 1
             # Past the sentence's ends, it is as if a word linked to just past the source's ends.
-            previous = _nearest_link(target, before, start) if before >= opening else source.offsets[n] - 1
-            following = _nearest_link(target, after, start) if after < closing else source.offsets[n + 1]
+            previous = _nearest_link(target, before, start, start - 1) if before >= opening else source.offsets[n] - 1
+            following = _nearest_link(target, after, start, end) if after < closing else source.offsets[n + 1]
             into = _orientation(source, previous, previous + 1, start, end)
             out = _orientation(source, start, end, following, following + 1)
             for first in range(max(before + 1, high + 1 - longest), low + 1):
@@ -105,9 +105,9 @@ def _linked_range(side: Side, start: int, end: int) -> tuple[int, int]:
 
 
 @inner
-def _nearest_link(target: Side, at: int, start: int) -> int:
+def _nearest_link(target: Side, at: int, start: int, if_barred: int) -> int:
     if target.highest[at] == _EVERYWHERE:
-        return start - 1 if start else start
+        return if_barred
     return target.highest[at] if target.highest[at] < start else target.lowest[at]
 
 

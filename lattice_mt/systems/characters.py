@@ -1,55 +1,160 @@
-"""Trains a character translator: text ∘ character phrases ∘ character language model."""
+"""Trains a character translator, from documents or from sentence pairs: text ∘ character phrases ∘ character LM."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from lattice_mt.align.words import align_sentences
+import numpy as np
+
+from lattice_mt.align.documents.banded import fold
+from lattice_mt.align.documents.baseline import Entry
+from lattice_mt.align.documents.cutting import excerpts, trimmed
+from lattice_mt.align.documents.order import describe_order, kendall_taus
+from lattice_mt.align.documents.pairing import Settings, learn_lexicon, straight_bands
+from lattice_mt.align.documents.pieces import link_pieces
+from lattice_mt.align.links import Links
+from lattice_mt.align.words import MAX_LENGTH, WORD_MODELS, check_rule
 from lattice_mt.decode.options import Pruning
 from lattice_mt.errors import InputError
 from lattice_mt.phrases.estimate import PhraseLimits
-from lattice_mt.progress import stage
+from lattice_mt.progress import log, stage
 from lattice_mt.systems import weights
-from lattice_mt.systems.folder import creating_folder
+from lattice_mt.systems.documents import pair, save_lexicon
+from lattice_mt.systems.folder import Folder, creating_folder, describe_input
 from lattice_mt.systems.literals import BARRED, with_placeholders
-from lattice_mt.systems.recipe import Recipe, check_recipe, read_corpus, read_lm
-from lattice_mt.systems.training import tokenize_pairs, train_phrases, tune_folder
+from lattice_mt.systems.recipe import (
+    Recipe,
+    check_recipe,
+    read_corpus,
+    read_dictionaries,
+    read_lm,
+    read_target_text,
+)
+from lattice_mt.systems.training import estimate_lm, tokenize_pairs, train_phrases, tune_folder
 from lattice_mt.text import characters
+from lattice_mt.text.corpus import Sentences
+from lattice_mt.text.documents import read_documents, text_files
 
-MAX_PAIR_CHARACTERS = 1000
-LIMITS = PhraseLimits(source_length=9, target_length=11, translations=10)
+REPORT = "documents.tsv"
+LIMITS = PhraseLimits(9, 11, translations=10, barred=(BARRED, characters.PARAGRAPH), rare_length=3)
 PRUNING = Pruning(beam=30, margin=6.0, options=10, distortion_limit=0)
+SETTINGS = Settings()
+_WIDE_OPEN = 2.0  # as a band's power
 
 
 @dataclass(frozen=True)
 class CharacterRecipe(Recipe):
+    """Give either `documents` or `corpus`."""
+
+    corpus: Sequence[str | Path] = ()
+    documents: Sequence[str | Path] = ()  # JSON Lines files, or two folders
+    settings: Settings = SETTINGS
     order: int = 9
     limits: PhraseLimits = LIMITS
     pruning: Pruning = PRUNING
-    rounds: int = 4
+    rounds: int = 6
     lexical_reordering: bool = True
     drop_unknown: bool = False
 
 
+class Linked(NamedTuple):
+    source: Sentences
+    target: Sentences
+    links: Links
+    latin: bool
+    unpaired: Sequence[str] = ()  # target text that only the language model can use
+
+
 def train_characters(recipe: CharacterRecipe, out: str | Path) -> None:
-    check_recipe(recipe)
-    if recipe.via:
-        raise InputError("a character model has no pivot language; leave out --via")
+    _check(recipe)
     with creating_folder(out, {"system": "characters"}) as folder:
         folder.manifest |= {"source": recipe.source, "target": recipe.target, "inputs": []}
-        with stage("reading"):
-            dev = read_corpus(recipe, folder, "dev", recipe.dev, recipe.source) if recipe.dev else []
-            pairs = read_corpus(recipe, folder, "corpus", recipe.corpus, recipe.source)
-            lm = read_lm(recipe, folder)
-        latin = any(characters.is_latin([pair[side] for pair in pairs]) for side in (1, 2))
-        with stage("splitting into characters"):
-            ones = [characters.spelled_language(code, latin) for code in (recipe.source, recipe.target)]
-            source, target = tokenize_pairs(pairs, *ones, MAX_PAIR_CHARACTERS)
-            del pairs
-        with stage("aligning characters"):
-            links = align_sentences(source, target, recipe.aligner, recipe.symmetrize, recipe.threads, recipe.seed)
+        dev = read_corpus(recipe, folder, "dev", recipe.dev, recipe.source) if recipe.dev else []
+        lm, more_text = read_lm(recipe, folder), read_target_text(recipe, folder)
+        source, target, links, latin, unpaired = (_link_documents if recipe.documents else _link_corpus)(recipe, folder)
         source, target, links = with_placeholders(source, target, links, latin)
-        train_phrases(folder, source, target, links, recipe.limits._replace(barred=BARRED), lm or recipe.order)
+        lm = lm or estimate_lm(_lm_text(target, [*unpaired, *more_text], latin), recipe.order)
+        train_phrases(folder, source, target, links, recipe.limits, lm)
+        del source, target, links, lm
+        if not recipe.lexical_reordering:
+            folder.save("phrases.orientations", np.zeros_like(folder.array("phrases.orientations")))
         folder.manifest |= {"capitalize": False, "pruning": recipe.pruning._asdict(), "weights": weights.CHARACTERS}
         folder.manifest |= {"latin": latin, "drop unknown": recipe.drop_unknown}
         if dev:
             tune_folder(folder, dev, recipe.rounds, recipe.seed, recipe.threads)
+    log.info("saved the model in %s", out)
+
+
+def _check(recipe: CharacterRecipe) -> None:
+    check_recipe(recipe)
+    check_rule(recipe.aligner, recipe.symmetrize)
+    if recipe.via:
+        raise InputError("a character model has no pivot language; leave out --via")
+    if recipe.aligner not in WORD_MODELS:
+        raise InputError(f"characters have no trees; choose an aligner from {', '.join(WORD_MODELS)}")
+    if bool(recipe.corpus) == bool(recipe.documents):
+        raise InputError("give either --documents or --corpus")
+    if recipe.corpus and recipe.settings != SETTINGS:
+        raise InputError("--method, --band-power, --iterations and --keep-all are for --documents; leave them out")
+    recipe.settings.check(bool(recipe.dictionaries))
+
+
+def _link_documents(recipe: CharacterRecipe, folder: Folder) -> Linked:
+    documents = read_documents(recipe.documents, recipe.source, recipe.target, recipe.encoding)
+    files = [file for path in recipe.documents for file in (text_files(path) if Path(path).is_dir() else [path])]
+    names, summary = [Path(path).name for path in recipe.documents], f"{len(documents):,} document pairs"
+    licence = next((recipe.licences[name] for name in names if name in recipe.licences), None)
+    folder.manifest["inputs"].append(describe_input("documents", files, licence, summary) | {"name": " + ".join(names)})
+    log.info("%s: %s", " + ".join(names), summary)
+    entries: list[Entry] = [entry[:2] for one in read_dictionaries(recipe, folder) for entry in one.entries]
+    paired = pair(documents, recipe.settings, entries, recipe.threads)
+    pieces, links, _, left_out, lexicon, perplexities = paired.pairing
+    source, target = excerpts(paired.source, pieces["source"]), excerpts(paired.target, pieces["target"])
+    if links is None:
+        with stage("aligning the pieces"):
+            links = link_pieces(source, target, lexicon, recipe.aligner, recipe.symmetrize, recipe.threads, recipe.seed)
+    taus = kendall_taus(links, pieces["document"], len(documents))
+    (folder.path / REPORT).write_text("".join(f"{line}\n" for line in paired.report_lines(taus)), "utf-8")
+    save_lexicon(lexicon, folder)
+    _record_run(folder, recipe.settings, perplexities, taus, "documents")
+    folder.manifest["training"]["left out"] = [documents[n].name for n in np.flatnonzero(left_out)]
+    return Linked(source, target, links, paired.latin, list(paired.unpaired_target()))
+
+
+def _link_corpus(recipe: CharacterRecipe, folder: Folder) -> Linked:
+    pairs = read_corpus(recipe, folder, "corpus", recipe.corpus, recipe.source)
+    latin = any(characters.is_latin([one[side] for one in pairs]) for side in (1, 2))  # type: ignore[misc]
+    with stage("splitting into characters"):
+        one, other = (characters.spelled_language(code, latin) for code in (recipe.source, recipe.target))
+        source, target = tokenize_pairs(pairs, one, other, MAX_LENGTH)
+        del pairs
+    name, bands = "open band", straight_bands(source, target, _WIDE_OPEN)
+    lexicon, curves = learn_lexicon(
+        name, (fold(source), fold(target)), bands, SETTINGS.iterations, threads=recipe.threads
+    )
+    with stage("aligning characters"):
+        links = link_pieces(source, target, lexicon, recipe.aligner, recipe.symmetrize, recipe.threads, recipe.seed)
+    save_lexicon(lexicon, folder)
+    taus = kendall_taus(links, np.arange(len(source)), len(source))
+    _record_run(folder, Settings("sentences"), {name: curves}, taus, "sentence pairs")
+    return Linked(source, target, links, latin)
+
+
+def _record_run(folder: Folder, settings: Settings, perplexities: dict, taus: np.ndarray, unit: str) -> None:
+    order = describe_order(taus, unit)
+    folder.manifest["method"] = {
+        "name": settings.method,
+        "band power": settings.band_power,
+        "median tau": order["median"],
+    }
+    folder.manifest["training"] = {"perplexity": perplexities, "kendall tau": order}
+
+
+def _lm_text(target: Sentences, more: Iterable[str], latin: bool) -> Sentences:
+    """A line at a time, as the translator will write it: <p> ends a sentence here."""
+    breaks = np.flatnonzero(np.array([word == characters.PARAGRAPH for word in target.words])[target.ids]) + 1
+    if len(breaks):
+        cuts = np.union1d(breaks, target.offsets)
+        target = excerpts(target, trimmed(target, np.column_stack([cuts[:-1], cuts[1:]])))
+    return target.with_sentences(characters.keys(characters.tokenize(line, latin), latin) for line in more)

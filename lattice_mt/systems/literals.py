@@ -32,7 +32,6 @@ def with_placeholders(
     # Placeholders are filled in order, so no phrase may hold two that change places.
     paired[0][here[twins[1:][(np.diff(there[twins]) < 0) & (np.diff(here[twins]) < _NEAR)]]] = False
 
-    paired[1][np.repeat(source.lengths == 0, target.lengths)] = True  # such text is for the language model alone
     alone = np.bincount(target.ids[~paired[1]], minlength=len(target.words))
     has_digit = np.array([any(map(str.isdigit, word)) for word in target.words], bool)
     common = (alone >= LEAST_COUNT) & ~(has_digit & (np.array([len(word) for word in target.words]) > 1))

@@ -37,9 +37,9 @@ _LITERAL = regex.compile(
         (?P<group> \((?:[^()]++|(?&group))*+\) | \[(?:[^][]++|(?&group))*+\] | \{(?:[^{}]++|(?&group))*+\} )
         (?P<quote> `[^`]+` | "[^"]*" )
         (?P<plain> [^][(){}"\ .,:;!?] | [.,:;!?]++(?=[^\ )\]"]) ) )
-    (?![,:;?]|(?<=\p{Hangul})[.!]) (?: (?=`)(?&quote) | (?&plain) | (?=[{[])(?&group) )
-    (?: (?=`)(?&quote) | (?&plain) | (?&group) | (?<==\ ?)(?&quote) | (?<=[])]);
-      | \ (?=(?&plain)|[{[]|(?<=(?:=|\b(?:if|for|while|in|return))\ )[("]) )*+""",
+    (?! [,:;?] | (?<=\p{Hangul})[.!] ) (?: (?=`)(?&quote) | (?&plain) | (?=[{[])(?&group) )
+    (?: \ ? (?: (?=`)(?&quote) | (?&plain) | (?=[{[])(?&group) ) | (?&group) | (?<=[])]);
+      | (?<= = | \b(?:if|for|while|in|return) ) \ ? (?: (?&quote) | (?&group) ) )*+""",
     regex.VERBOSE,
 )
 _CLOSED_SYLLABLE = regex.compile(r"(?i)(?:[lmn013678]|ng|[lmn]e|ck|up|\br)\W*$")
@@ -73,7 +73,8 @@ def tidy(text: str) -> str:
 
 def tokenize(text: str, latin: bool = False) -> list[str]:
     """Characters and literals. Joined with nothing between them, they are the tidied text, in narrow Latin letters."""
-    text, tokens, at = _WIDE.sub(_usual_width, tidy(text)), [], 0
+    text, at = _WIDE.sub(_usual_width, tidy(text)), 0
+    tokens: list[str] = []
     split = _CLUSTER.findall if _JOINER.search(text) else list
     for start, end in _literal_spans(text, latin):
         tokens += split(text[at:start])

@@ -1,0 +1,84 @@
+"""Find the sentence pairs of translated documents, with no dictionary, and write them as TSV or TMX.
+
+examples:
+  lattice-mt pair manuals.jsonl --from ja --to ko > pairs.tsv
+  lattice-mt pair manuals/ja manuals/ko --from ja --to ko --out memory.tmx --report documents.tsv
+"""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from pathlib import Path
+
+from lattice_mt.align.documents.cutting import excerpts
+from lattice_mt.align.documents.order import describe_order, kendall_taus
+from lattice_mt.align.documents.pairing import METHODS, Settings
+from lattice_mt.align.documents.pieces import link_pieces
+from lattice_mt.align.words import DEFAULT_MODEL
+from lattice_mt.cli.options import add_encoding, add_threads, given, whole_number
+from lattice_mt.dictionary.read import read_dictionary
+from lattice_mt.errors import InputError
+from lattice_mt.storage import replacing
+from lattice_mt.systems.documents import Paired, pair
+from lattice_mt.text.documents import read_documents
+from lattice_mt.text.languages import language
+from lattice_mt.text.tmx import tmx_lines, tsv_lines
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("documents", nargs="+", metavar="DOCUMENTS", help="JSON Lines, or two folders of like-named text files")
+    add("--from", dest="source", required=True, metavar="LANG")
+    add("--to", dest="target", required=True, metavar="LANG")
+    add("--out", metavar="FILE", help="default: standard output")
+    add("--format", choices=["tsv", "tmx"], help="default: tmx if --out ends that way, or else tsv")
+    add("--report", metavar="FILE", help="write each document's match and Kendall's τ, as TSV (slower)")
+    add("--dict", action="append", default=[], metavar="FILE", help="for --method baseline; repeatable")
+    add_settings(parser.add_argument, [method for method in METHODS if method != "plain"])
+    add_encoding(parser)
+    add_threads(parser)
+
+
+def add_settings(add: Callable[..., object], methods: Iterable[str] = METHODS) -> None:
+    add("--method", choices=list(methods), help=f"how documents are aligned (default: {Settings().method})")
+    add("--band-power", type=float, metavar="P", help="the first band is length ** P wide (default: 0.5; 2 is all)")
+    add("--iterations", type=whole_number(1, 100), metavar="N", help="of EM in the first band (default: 5)")
+    add("--keep-all", action="store_true", help="keep the documents that do not seem to be translations")
+
+
+def settings_of(arguments: argparse.Namespace) -> Settings:
+    return Settings(**given(arguments, "method", "band_power", "iterations", "keep_all"))
+
+
+def run(arguments: argparse.Namespace) -> None:
+    codes, settings = (language(arguments.source).code, language(arguments.target).code), settings_of(arguments)
+    settings.check(bool(arguments.dict))
+    if codes[0] == codes[1]:
+        raise InputError("--from and --to must be different languages")
+    outputs = [Path(path).resolve() for path in (arguments.out, arguments.report) if path]
+    if len({*outputs} - {Path(path).resolve() for path in arguments.documents + arguments.dict}) < len(outputs):
+        raise InputError("--out or --report would overwrite another of these files; choose a new name")
+    as_tmx = arguments.format == "tmx" or (not arguments.format and str(arguments.out).lower().endswith(".tmx"))
+    with ExitStack() as stack:
+        out, report = (path and stack.enter_context(replacing(path)) for path in (arguments.out, arguments.report))
+        documents = read_documents(arguments.documents, *codes, arguments.encoding)
+        dictionaries = [read_dictionary(path, *codes, arguments.encoding) for path in arguments.dict]
+        paired = pair(
+            documents, settings, [entry[:2] for one in dictionaries for entry in one.entries], arguments.threads
+        )
+        if report:
+            report.write_text("".join(f"{line}\n" for line in _report(paired, arguments.threads)), "utf-8")
+        file = stack.enter_context(out.open("w", encoding="utf-8", newline="\n")) if out else sys.stdout
+        file.writelines(
+            f"{line}\n" for line in (tmx_lines(paired.units(), *codes) if as_tmx else tsv_lines(paired.units()))
+        )
+
+
+def _report(paired: Paired, threads: int | None) -> Iterable[str]:
+    pieces = paired.pairing.pieces
+    sides = excerpts(paired.source, pieces["source"]), excerpts(paired.target, pieces["target"])
+    links = link_pieces(*sides, paired.pairing.lexicon, DEFAULT_MODEL, "grow-diag-final-and", threads)
+    taus = kendall_taus(links, pieces["document"], len(paired.documents))
+    describe_order(taus, "documents")
+    return paired.report_lines(taus)
