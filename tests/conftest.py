@@ -1,4 +1,5 @@
 import io
+import random
 import sys
 from typing import NamedTuple
 
@@ -33,3 +34,26 @@ def cli(capsys, monkeypatch):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+class Cipher:
+    """A made-up language pair: each kanji stands for one Hangul syllable, and only the Hangul side has spaces."""
+
+    def __init__(self):
+        self.chance = random.Random(0)
+        self.letters = {chr(ord("一") + n): chr(ord("가") + 28 * n) for n in range(120)}
+        kanji = list(self.letters)
+        words = ["".join(kanji[n : n + 2]) for n in range(0, len(kanji), 2)]
+        self.words = [(word, self.translate(word)) for word in words]
+
+    def translate(self, text):
+        return "".join(self.letters.get(letter, letter) for letter in text)
+
+    def pairs(self, count):
+        sentences = [self.chance.sample(self.words, self.chance.randint(5, 10)) for _ in range(count)]
+        return [("".join(a for a, _ in words) + "。", " ".join(b for _, b in words) + ".") for words in sentences]
+
+
+@pytest.fixture
+def cipher():
+    return Cipher()
