@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -52,9 +52,7 @@ class Paired:
         cuts = np.union1d(np.flatnonzero(np.diff(unused)) + 1, self.target.offsets)
         for start, end in pairwise(cuts.tolist()):
             if unused[start] and end - start > 1:
-                tokens = (self.target.words[word] for word in self.target.ids[start:end].tolist())
-                lines = groupby(tokens, characters.PARAGRAPH.__eq__)
-                yield from (characters.join(list(line)) for is_break, line in lines if not is_break)
+                yield from characters.lines_of(self.target.words[word] for word in self.target.ids[start:end].tolist())
 
     def report_lines(self, taus: np.ndarray) -> Iterator[str]:
         yield "document\tused\tmatch\tpieces\ttau"

@@ -44,14 +44,11 @@ def _load_characters(folder: Folder) -> PhrasalSystem:
 
     def stages(sentence: str) -> Stages:
         tokens = source.tokenize(sentence)
-        return {"characters": Lattice.from_tokens(tokens, source.keys(tokens), symbols)}
+        keys = source.keys(tokens)
+        return {"characters": replace(Lattice.from_tokens(keys, keys, symbols), source=tokens)}
 
     def copy(word: str) -> list[str]:
-        return (
-            []
-            if drop_unknown and not (word in characters.PLACEHOLDERS or characters.is_literal(word, latin))
-            else [word]
-        )
+        return [] if drop_unknown and word not in (*characters.PLACEHOLDERS, characters.SPACE) else [word]
 
     system = load_phrasal(folder, source, target, stages)
     return replace(system, decoder=replace(system.decoder, copy=copy, finish=partial(characters.restore, latin=latin)))

@@ -6,7 +6,7 @@ one phrase serve every function name, and no phrase can misspell one.
 """
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import regex
@@ -21,6 +21,7 @@ PLACEHOLDERS = ("<word>", "<word+>", "<number>", "<number+>")
 _SYMBOLS = {" ": SPACE, "\n": PARAGRAPH}
 _SPACING = {SPACE: " ", PARAGRAPH: " "}
 _ESCAPED = _SYMBOLS | {SPACE: SPACE + " ", PARAGRAPH: PARAGRAPH + " "}
+_WRITTEN = {symbol: token for token, symbol in _ESCAPED.items()}
 _UNSPACED = ("ja", "zh")
 _INVISIBLE = regex.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _NARROW = regex.compile(r"[｡-ﾟ]+")
@@ -39,7 +40,7 @@ _LITERAL = regex.compile(
         (?P<plain> [^][(){}"\ .,:;!?] | [.,:;!?]++(?=[^\ )\]"]) ) )
     (?! [,:;?] | (?<=\p{Hangul})[.!] ) (?: (?=`)(?&quote) | (?&plain) | (?=[{[])(?&group) )
     (?: \ ? (?: (?=`)(?&quote) | (?&plain) | (?=[{[])(?&group) ) | (?&group) | (?<=[])]);
-      | (?<= = | \b(?:if|for|while|in|return) ) \ ? (?: (?&quote) | (?&group) ) )*+""",
+      | (?<= = | (?<![A-Za-z])(?:if|for|while|in|return) ) \ ? (?: (?&quote) | (?&group) ) )*+""",
     regex.VERBOSE,
 )
 _CLOSED_SYLLABLE = regex.compile(r"(?i)(?:[lmn013678]|ng|[lmn]e|ck|up|\br)\W*$")
@@ -90,7 +91,7 @@ def symbols(text: str, latin: bool = False) -> list[str]:
 
 def written_length(symbol: str) -> int:
     """How many characters of the tidied text one of `symbols` stands for."""
-    return 1 if symbol in _SPACING else len(symbol.removesuffix(" "))
+    return len(_WRITTEN.get(symbol, symbol))
 
 
 def is_literal(token: str, latin: bool = False) -> bool:
@@ -110,7 +111,13 @@ def restore(words: list[str], source: Sequence[str], latin: bool = False) -> lis
 
 
 def join(tokens: Sequence[str]) -> str:
-    return " ".join("".join([_SPACING.get(token, token) for token in tokens]).split())
+    return " ".join("".join(tokens).split())
+
+
+def lines_of(symbols: Iterable[str]) -> list[str]:
+    """The text that `symbols` spells, line by line."""
+    text = "".join(_WRITTEN.get(symbol, symbol) for symbol in symbols)
+    return [line.strip() for line in text.split("\n") if line.strip()]
 
 
 def _usual_width(found: regex.Match) -> str:

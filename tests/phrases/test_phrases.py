@@ -90,3 +90,14 @@ def test_only_the_best_translations_are_kept():
 def test_a_word_seen_only_inside_a_phrase_is_still_known():
     table = table_of([["hot", "dog"]], [["ホットドッグ"]], [[(0, 0), (1, 0)]], PhraseLimits())
     assert list(table.translations(["dog"])) == [("ホットドッグ",)]
+
+
+def test_a_barred_word_is_in_no_phrase():
+    table = table_of(["a#b", "ac"], ["A?B", "A#C"], [[(0, 0), (2, 2)], [(0, 0), (1, 2)]], PhraseLimits(barred="#"))
+    assert set(table.translations(["a"])) == {("A",), ("A", "?")}
+    assert not (table.translations(["a", "#"]) or table.translations(["a", "c"]))
+
+
+def test_a_long_phrase_can_be_required_to_recur():
+    table = table_of(["ab", "ab", "bc"], ["AB", "AB", "BC?"], [[(0, 0), (1, 1)]] * 3, PhraseLimits(rare_length=1))
+    assert [len(table.translations(list(words))) for words in ("ab", "bc", "c")] == [1, 0, 2]

@@ -13,6 +13,7 @@ from lattice_mt.kernels import inner, kernel
 
 MOST = 4  # segments on one side of a bead
 TRUST = 0.7  # the share of a translation's characters that the table is expected to explain
+MOST_ODDS = 20.0  # for one character
 MERGE_COST, SKIP_COST, LENGTH_COST = 2.0, 2.0, 2.0
 
 
@@ -81,7 +82,7 @@ def _gains(made: Side, given: Side, corridor: Corridor) -> np.ndarray:
                 total = 1.0
                 for k in range(min(MOST, other - first + 1)):
                     total += sums[other - k]
-                    products[cell + other, k] *= min(1 - TRUST + total * shares[other, k], 20.0)
+                    products[cell + other, k] *= min(1 - TRUST + total * shares[other, k], MOST_ODDS)
     return np.log(np.minimum(products, 1e300))
 
 
