@@ -1,0 +1,121 @@
+"""Quality, training time and memory of character models, from sentences and from documents.
+
+    python benchmarks/documents.py --data DIR [--rows sentences documents ...] [--directions ja-ko ko-ja] [--keep DIR]
+
+DIR holds ja-ko/ and news.tsv. Each row is one run of `lattice-mt train`, tuned on dev.tsv. Time is before tuning.
+
+sentences  train.tsv.gz
+documents  train.docs.jsonl.gz, by the default method; `plain` and `baseline` are the same by the paper's two methods
+damaged    a tenth of each side's lines deleted at random, and the rest joined in random runs
+tenfold    ten copies of the documents; in nine, one letter in twenty is replaced, so that they bring new n-grams
+million    one document of a million characters a side. This row and `tenfold` are only timed.
+"""
+
+import argparse
+import json
+import os
+import random
+import re
+import subprocess
+import sys
+import tempfile
+import time
+import unicodedata
+from pathlib import Path
+
+import sacrebleu
+
+from lattice_mt import Translator
+from lattice_mt.text.files import read_lines
+from lattice_mt.text.tables import read_pairs
+
+ROWS = ("sentences", "documents", "plain", "baseline", "damaged", "tenfold", "million")
+TIMED_ONLY = ("tenfold", "million")
+TESTS = {"test": "ja-ko/test.tsv", "everyday": "ja-ko/everyday.tsv", "news": "news.tsv"}
+GLUE = {"ja": "", "ko": " "}
+
+
+def damaged(documents, chance):
+    def one_side(text, glue):
+        lines = [line for line in text.split("\n") if chance.random() >= 0.1]
+        return "".join(line + ("\n" if chance.random() < 0.4 else glue) for line in lines)
+
+    return [one | {code: one_side(one[code], glue) for code, glue in GLUE.items()} for one in documents]
+
+
+def tenfold(documents, chance):
+    def altered(text):
+        letters, places = list(text), [at for at, letter in enumerate(text) if letter.isalpha() and letter > "ÿ"]
+        for at in chance.sample(places, len(places) // 20):
+            letters[at] = text[chance.choice(places)]
+        return "".join(letters)
+
+    return documents + [one | {code: altered(one[code]) for code in GLUE} for _ in range(9) for one in documents]
+
+
+def million(documents, _):
+    joined = {"id": "book", "ja": "", "ko": ""}
+    for one in documents:
+        if min(len(joined[code]) for code in GLUE) < 1_000_000:
+            joined |= {code: f"{joined[code]}{one[code]}\n" for code in GLUE}
+    return [joined]
+
+
+def inputs(row, data, scratch):
+    path = data / "ja-ko/train.docs.jsonl.gz"
+    if row == "sentences":
+        return ["--corpus", data / "ja-ko/train.tsv.gz"]
+    if change := {"damaged": damaged, "tenfold": tenfold, "million": million}.get(row):
+        documents, path = change([json.loads(line) for line in read_lines(path)], random.Random(0)), scratch / "docs"
+        with path.open("w", encoding="utf-8") as file:
+            file.writelines(json.dumps(one, ensure_ascii=False) + "\n" for one in documents)
+    return ["--documents", path, *(["--method", row] if row in ("plain", "baseline") else [])]
+
+
+def train(options):
+    """Wall and CPU seconds up to the start of tuning, and the peak memory of the whole run in MB."""
+    began, before_tuning = time.perf_counter(), None
+    command = [sys.executable, "-m", "lattice_mt", "train", "--unit", "char", *map(str, options)]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        for line in process.stderr:
+            print("   ", line, end="", file=sys.stderr)
+            if re.match(r"tuning \.\.\.", line):
+                ticks = Path(f"/proc/{process.pid}/stat").read_text().split()[13:15]
+                before_tuning = time.perf_counter() - began, sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit("training failed")
+    return *(before_tuning or (time.perf_counter() - began, usage.ru_utime + usage.ru_stime)), usage.ru_maxrss / 1024
+
+
+def character_bleu(model, path, source):
+    _, *sides = zip(*read_pairs([path], "ja", "ko"), strict=True)
+    texts, references = sides if source == "ja" else sides[::-1]
+    outputs = Translator.load(model).translate_all(texts)
+    found, wanted = ([unicodedata.normalize("NFKC", line) for line in side] for side in (outputs, references))
+    return sacrebleu.corpus_bleu(found, [wanted], tokenize="char").score
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--rows", nargs="+", choices=ROWS, default=ROWS[:5])
+    parser.add_argument("--directions", nargs="+", choices=["ja-ko", "ko-ja"], default=["ja-ko", "ko-ja"])
+    parser.add_argument("--keep", type=Path, help="leave the models in this folder")
+    arguments = parser.parse_args()
+    for direction in arguments.directions:
+        source, target = direction.split("-")
+        for row in arguments.rows:
+            with tempfile.TemporaryDirectory() as scratch:
+                model = (arguments.keep or Path(scratch)) / f"{row}-{direction}"
+                dev = [] if row in TIMED_ONLY else ["--dev", arguments.data / "ja-ko/dev.tsv"]
+                given = inputs(row, arguments.data, Path(scratch))
+                wall, cpu, megabytes = train(["--from", source, "--to", target, *given, *dev, "--out", model])
+                report = f"{direction} {row:9}  {wall:4.0f} s, CPU {cpu:4.0f} s, {megabytes:6,.0f} MB"
+                for name, path in TESTS.items() if dev else ():
+                    report += f"  {name} {character_bleu(model, arguments.data / path, source):.2f}"
+                print(report, flush=True)
+
+
+if __name__ == "__main__":
+    main()
