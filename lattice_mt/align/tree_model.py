@@ -290,8 +290,8 @@ def _counted_links(pair: _Aligned) -> Iterator[tuple[Phrase, Phrase, float]]:
         if link == (owners[one[0]], partners[one[0]]):
             longer = [(phrase, other) for phrase in grown(one)] + [(one, phrase) for phrase in grown(other)]
         yield one, other, count * (1 - GROWN_SHARE if longer else 1)
-        for phrases in longer:
-            yield *phrases, count * GROWN_SHARE / len(longer)
+        for one, other in longer:
+            yield one, other, count * GROWN_SHARE / len(longer)
 
 
 def _estimated(model: TreeModel, aligned: Iterator[_Aligned]) -> tuple[TreeModel, float]:

@@ -24,6 +24,8 @@ COMMANDS = {
     "analyze": "find the lemma and endings of a Korean word",
     "grammar": "compile, test or apply a grammar of rewrite rules",
     "align": "align the words of a corpus",
+    "lexicon": "induce a dictionary from a corpus",
+    "patch": "replace the untranslated words in any output",
     "pair": "find the sentence pairs of translated documents",
     "score": "score translations against references",
     "info": "describe a model",
