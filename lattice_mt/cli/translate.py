@@ -13,6 +13,7 @@ import unicodedata
 
 from lattice_mt.cli.models import add_model, open_translator
 from lattice_mt.cli.options import add_pruning, add_text, add_threads, input_lines, pruning_changes, whole_number
+from lattice_mt.dictionary.glossary import read_terms
 from lattice_mt.kernels import in_threads
 from lattice_mt.progress import track
 from lattice_mt.systems.translation import Translation
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--nbest", type=whole_number(1, MAX_NBEST), metavar="N", help="print `line ||| text ||| features ||| cost` rows"
     )
+    add("--glossary", metavar="FILE", help="rows of `term TAB translation`, which always win")
     add("--explain", action="store_true", help="show where each output word came from")
     add("--json", action="store_true", help="print a JSON object for each line, with the explanation")
     add_threads(parser)
@@ -34,6 +36,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     translator = open_translator(arguments).with_pruning(**pruning_changes(arguments))
+    if arguments.glossary:
+        system = translator.system
+        translator = translator.with_glossary(
+            read_terms(arguments.glossary, system.source, system.target, arguments.encoding)
+        )
     lines = input_lines(arguments, [translator.system.source.code])
 
     def report(numbered: tuple[int, str]) -> str:

@@ -1,11 +1,14 @@
 """The translator that users hold: lines in, lines out, whatever the system behind it."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
+from inspect import signature
 from itertools import product
 from pathlib import Path
 
+from lattice_mt.dictionary.glossary import make_glossary
 from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.kernels import in_threads
@@ -40,6 +43,13 @@ class Translator:
         if not isinstance(self.system, PhrasalSystem):
             raise InputError("this system's search is exact, and has no beam or distortion limit; leave them out")
         return Translator(replace(self.system, pruning=self.system.pruning._replace(**changes).checked()))  # type: ignore[arg-type]
+
+    def with_glossary(self, terms: Mapping[str, str]) -> "Translator":
+        """The same model, with these source terms always given these translations."""
+        system = self.system
+        if not (isinstance(system, PhrasalSystem) and "glossary" in signature(system.stages).parameters):
+            raise InputError("a glossary needs a model that works on words; for the ja→ko tables, use --table")
+        return Translator(replace(system, stages=partial(system.stages, glossary=make_glossary(terms, system.source))))  # type: ignore[call-arg]
 
     def translate(self, text: str) -> str:
         """One output line for each line of `text`."""

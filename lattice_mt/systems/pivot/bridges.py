@@ -58,7 +58,7 @@ def with_bridges(
         if arc.start not in respelled:  # of bridges that overlap, only one can be on a path
             respelled.update(range(arc.start, arc.end))
     copies = Kind.UNKNOWN, Kind.TARGET
-    yield from (arc for arc in plain if not (arc.kind in copies and respelled.issuperset(range(arc.start, arc.end))))
+    yield from (arc for arc in plain if arc.kind not in copies or respelled.isdisjoint(range(arc.start, arc.end)))
     yield from arcs
     yield from cognates(text, lattice)
     yield from loan_words(lattice, dictionary, katakana) if katakana else ()

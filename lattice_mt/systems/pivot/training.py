@@ -10,6 +10,7 @@ from lattice_mt.dictionary.merge import merge
 from lattice_mt.dictionary.read import Dictionary, read_dictionary
 from lattice_mt.lm.acceptor import compile_model
 from lattice_mt.lm.estimate import estimate
+from lattice_mt.lm.ngrams import with_rare_words_unknown
 from lattice_mt.phrases.table import PhraseTable
 from lattice_mt.progress import stage
 from lattice_mt.storage import shipped
@@ -47,7 +48,7 @@ def train_pivot(
     with stage(f"indexing and modelling {pivot.code}"):
         optional = {word: use for word, use in function_words(pivot.code).items() if word in table.source.ids}
         index = index_phrases(table, {word for word, in_phrases in optional.items() if in_phrases})
-        lm = compile_model(estimate(corpus, _PIVOT_LM_ORDER))
+        lm = compile_model(estimate(with_rare_words_unknown(corpus), _PIVOT_LM_ORDER))
         ids = np.array([table.source.ids[word] for word in optional], np.int32)
     is_vi_ja = (source.code, target.code) == ("vi", "ja")
     method = method._replace(bridges=method.bridges and is_vi_ja, respell=method.respell and source.code == "vi")
