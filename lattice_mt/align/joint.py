@@ -38,6 +38,7 @@ ITERATIONS = 4  # of the HMM, after one of Model 1
 STEM_BYTES = 4  # of UTF-8: four Latin letters, or one Han character
 NULL_WEIGHT = 0.2
 WORD_SMOOTHING, STEM_SMOOTHING, JUMP_SMOOTHING = 10.0, 50.0, 50.0  # what each back-off is worth, in counts
+FULL_SMOOTHING_TOKENS = 600_000  # a smaller corpus is smoothed less, or a handful of pairs would teach nothing
 SAME_SPELLING = 3.0
 DISSENT = 0.1  # the share of a count that one direction gives alone, so that a word can learn to take two
 
@@ -137,12 +138,18 @@ def joint_tables(model: JointModel, source: Sentences, target: Sentences, meetin
     twins = np.array([(n, numbers[stem]) for n, stem in enumerate(source.words) if stem in numbers], np.int32)
     ones, others = twins.reshape(-1, 2).T.copy()
     alike = PairValues(ones, others, np.full(len(ones), SAME_SPELLING, np.float32))
+    strength = smoothing_strength(model)
     return Tables(
         pair_table([model.pairs], len(source.ids)),
         pair_table([by_stem, alike], len(source.words)),
-        _side(model.source, source, model.pairs, by_stem),
-        _side(model.target, target, model.pairs.flipped(), by_stem.flipped()),
+        _side(model.source, source, model.pairs, by_stem, strength),
+        _side(model.target, target, model.pairs.flipped(), by_stem.flipped(), strength),
     )
+
+
+def smoothing_strength(model: JointModel) -> float:
+    tokens = float(model.source.seen.sum() + model.target.seen.sum())
+    return min(1.0, max(0.01, (tokens / FULL_SMOOTHING_TOKENS) ** 0.5))
 
 
 def word_evidence(tables: Tables, batch: Batch) -> tuple[Beliefs, Beliefs]:
@@ -176,7 +183,8 @@ def _meetings(
     return PairTable(index, counts).entries()
 
 
-def _side(counts: WordCounts, stems: Sentences, by_word: PairValues, by_stem: PairValues) -> _Side:
+def _side(counts: WordCounts, stems: Sentences, by_word: PairValues, by_stem: PairValues, strength: float) -> _Side:
+    for_words, for_stems = strength * WORD_SMOOTHING, strength * STEM_SMOOTHING
     new = len(stems.ids) - len(counts.seen)
     seen = np.pad(counts.seen, (0, new)).clip(1)
     stem_seen = np.bincount(stems.ids, seen)[stems.ids]
@@ -189,9 +197,9 @@ def _side(counts: WordCounts, stems: Sentences, by_word: PairValues, by_stem: Pa
         return rows / rows.sum(1, keepdims=True)
 
     arrays = (
-        1 / (np.bincount(by_word.sources, by_word.values, len(seen)) + WORD_SMOOTHING),
-        WORD_SMOOTHING / (np.bincount(by_stem.sources, by_stem.values, len(stems.words)) + STEM_SMOOTHING)[stems.ids],
-        STEM_SMOOTHING * stem_seen / seen.sum(),
+        1 / (np.bincount(by_word.sources, by_word.values, len(seen)) + for_words),
+        for_words / (np.bincount(by_stem.sources, by_stem.values, len(stems.words)) + for_stems)[stems.ids],
+        for_stems * stem_seen / seen.sum(),
         seen / stem_seen,
         NULL_WEIGHT * unlinked / unlinked.sum(),
         smoothed(counts.jumps_to),

@@ -79,6 +79,7 @@ def corpus_lines(paths: Sequence[str | Path], encoding: str | None = None) -> It
 def read_links(path: str | Path, source: Sentences, target: Sentences, encoding: str | None = None) -> Links:
     """A line of 0-based `i-j` links for each pair of a corpus."""
     name, lines = name_of(path), list(read_lines(path, encoding))
+    lines += [""] * int(not source.lengths[len(lines) :].any()) * (len(source) - len(lines))  # for blank last lines
     if len(lines) < len(source) or any(line.strip() for line in lines[len(source) :]):
         raise InputError(f"{len(lines):,} lines of links for {len(source):,} pairs; give one for each", name)
     sizes = zip(source.lengths.tolist(), target.lengths.tolist(), strict=True)

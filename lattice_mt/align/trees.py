@@ -17,6 +17,7 @@ from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.files import name_of, read_lines
 
 ROOT = -1
+MAX_TREE_LENGTH = 200  # words; a longer sentence is neither parsed nor aligned
 PIPELINES = {"en": "en_core_web_sm", "ja": "ja_ginza", "ko": "ko_core_news_sm"}
 
 
@@ -95,22 +96,25 @@ def parse_heads(sentences: Sentences, pipeline: str) -> np.ndarray:
     parser = _load_pipeline(PIPELINES.get(pipeline, pipeline))
     from spacy.tokens import Doc
 
-    def document(words: list[str]) -> Any:
-        if parser.lang in ("ja", "zh"):  # these parsers know only the words of their own tokenizers
-            return "".join(words)
-        return Doc(parser.vocab, words, sent_starts=[True] + [False] * (len(words) - 1))
+    own_tokens = parser.lang in ("ja", "zh")  # these parsers know only the words of their own tokenizers
+    heads = np.full(len(sentences.ids), ROOT, np.int32)
+    wanted = [
+        n for n, words in enumerate(sentences) if 0 < len(words) <= MAX_TREE_LENGTH and sum(map(len, words)) < 10_000
+    ]
 
-    filled = [words for words in sentences if words]
-    heads: list[int] = []
-    parsed = parser.pipe(map(document, filled), batch_size=64)
-    for words, found in track(zip(filled, parsed, strict=True), f"Parsing {parser.lang}", len(filled)):
-        their_heads = [ROOT if token.head.i == token.i else token.head.i for token in found]
-        heads.extend(
-            projected_heads(
-                words, [token.text + token.whitespace_ * (parser.lang in ("ja", "zh")) for token in found], their_heads
-            )
+    def document(words: list[str]) -> Any:
+        return (
+            "".join(words) if own_tokens else Doc(parser.vocab, words, sent_starts=[True] + [False] * (len(words) - 1))
         )
-    return np.array(heads, np.int32)
+
+    parsed = parser.pipe((document(sentences.tokens(n)) for n in wanted), batch_size=64)
+    for n, found in track(zip(wanted, parsed, strict=True), f"Parsing {parser.lang}", len(wanted)):
+        their_words = [token.text_with_ws if own_tokens else token.text for token in found]
+        their_heads = [ROOT if token.head.i == token.i else token.head.i for token in found]
+        heads[sentences.offsets[n] : sentences.offsets[n + 1]] = projected_heads(
+            sentences.tokens(n), their_words, their_heads
+        )
+    return heads
 
 
 def projected_heads(words: Sequence[str], parsed_words: Sequence[str], parsed_heads: Sequence[int]) -> list[int]:

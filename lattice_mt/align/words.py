@@ -10,6 +10,7 @@ from lattice_mt.align.cells import Batch, Beliefs, marked_links, row_widths, row
 from lattice_mt.align.links import Links, join_links
 from lattice_mt.align.pairs import PairValues
 from lattice_mt.align.symmetrize import RULES, symmetrized
+from lattice_mt.align.trees import MAX_TREE_LENGTH
 from lattice_mt.errors import InputError
 from lattice_mt.kernels import in_threads
 from lattice_mt.progress import log, track
@@ -20,7 +21,6 @@ WORD_MODELS = (DEFAULT_MODEL, *ibm.ITERATIONS)
 MODELS = (*WORD_MODELS, "tree")
 SYMMETRIZERS = ("posterior", *RULES)
 MAX_LENGTH = 1000  # tokens on either side
-MAX_TREE_LENGTH = 200
 THRESHOLD = 0.5
 DICTIONARY_COUNT = 2.0  # what an entry is worth, in links
 

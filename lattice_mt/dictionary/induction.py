@@ -80,8 +80,11 @@ class AlignedCorpus(NamedTuple):
 
 def induce(corpus: AlignedCorpus, cutoffs: Cutoffs = PRUNINGS["confidence"]) -> Lexicon:
     lexicon, evidence = candidates(corpus, cutoffs.probability or 0.01)
-    score = sum(weight * evidence[name] for name, weight in WEIGHTS.items())
-    return pruned(lexicon._replace(confidence=1 / (1 + np.exp(-score))), cutoffs)
+    return pruned(lexicon._replace(confidence=confidences(evidence, WEIGHTS)), cutoffs)
+
+
+def confidences(evidence: dict[str, np.ndarray], weights: dict[str, float]) -> np.ndarray:
+    return 1 / (1 + np.exp(-sum(weight * evidence[name] for name, weight in weights.items())))
 
 
 def pruned(lexicon: Lexicon, cutoffs: Cutoffs) -> Lexicon:

@@ -1,11 +1,13 @@
 """Reads references, and the outputs that must match them line for line."""
 
+from itertools import zip_longest
 from pathlib import Path
 
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.files import name_of, read_lines
-from lattice_mt.text.tables import LANGUAGE_NAMES, split_rows
+from lattice_mt.text.languages import share_in
+from lattice_mt.text.tables import LANGUAGE_NAMES, Row, split_rows
 
 
 def read_references(path: str | Path, language: str, encoding: str | None = None) -> list[str]:
@@ -14,9 +16,8 @@ def read_references(path: str | Path, language: str, encoding: str | None = None
     filled = [line for line in lines if line.strip()]
     if not filled:
         raise InputError("no references here; give one on each line", name)
-    # Sentences have commas, so only its name can say that a file is CSV.
     is_table = 2 * sum("\t" in line.rstrip() or "|||" in line for line in filled) > len(filled)
-    if not is_table and ".csv" not in Path(path).suffixes:
+    if not (is_table or ".csv" in Path(path).suffixes or _is_bilingual_csv(filled, language)):
         return lines
     rows = list(split_rows(lines, name))
     first = next((at for at, row in enumerate(rows) if any(row.cells[1:])), 0)
@@ -30,10 +31,30 @@ def read_references(path: str | Path, language: str, encoding: str | None = None
     else:
         widths = [max(at for at, cell in enumerate(cells) if cell) for _, cells in rows if any(cells)]
         column = max(set(widths), key=lambda width: (widths.count(width), width))
+        if (shares := _shares(rows, language))[column] < 0.2 and max(shares) > 0.8:
+            column, named = shares.index(max(shares)), [column]
+            log.warning("%s: the last column is not %s, so the references are column %d", name, language, column + 1)
     for line, cells in rows:
         if any(cells) and (len(cells) <= column or (not named and any(cells[column + 1 :]))):
-            raise InputError(f"{len(cells)} columns, where the references are in column {column + 1}", name, line)
+            cause = f"this row's columns ({len(cells)}) differ from the others'; look for a stray tab or line break"
+            raise InputError(cause, name, line)
     return [cells[column] if any(cells) else "" for _, cells in rows]
+
+
+def _shares(rows: list[Row], language: str) -> list[float]:
+    """How much of each column looks like the language."""
+    columns = zip_longest(*(row.cells for row in rows if any(row.cells)), fillvalue="")
+    return [share_in(column, language) for column in columns]
+
+
+def _is_bilingual_csv(lines: list[str], language: str) -> bool:
+    """Sentences have commas too, so a file must show a column in another language to be taken for CSV."""
+    try:
+        rows = list(split_rows(lines, ""))
+    except InputError:
+        return False
+    shares = _shares(rows, language)
+    return 2 * sum(len(row.cells) > 1 for row in rows) > len(rows) > 2 and min(shares) < 0.2 and max(shares) > 0.8
 
 
 def matched(references: list[str], outputs: list[str], name: str) -> tuple[list[str], list[str]]:

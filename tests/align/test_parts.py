@@ -137,7 +137,6 @@ def test_word_probabilities_back_off_to_stems_and_sum_to_one():
     counts = np.zeros((4, 3))
     counts[model.pairs.targets, model.pairs.sources] = model.pairs.values
     march, walk = counts[[0, 2]][:, [0, 2]].sum(), counts[:, [0, 2]].sum()
-    by_stem = (march + joint.STEM_SMOOTHING * 3 / 5) / (walk + joint.STEM_SMOOTHING) * 2 / 3  # marcha, given walking
-    assert chances[0, 2] == pytest.approx(
-        joint.WORD_SMOOTHING * by_stem / (counts[:, 2].sum() + joint.WORD_SMOOTHING), rel=1e-4
-    )
+    for_words, for_stems = joint.smoothing_strength(model) * np.array([joint.WORD_SMOOTHING, joint.STEM_SMOOTHING])
+    by_stem = (march + for_stems * 3 / 5) / (walk + for_stems) * 2 / 3  # marcha, given walking
+    assert chances[0, 2] == pytest.approx(for_words * by_stem / (counts[:, 2].sum() + for_words), rel=1e-4)

@@ -27,6 +27,13 @@ def test_each_model_learns_a_toy_language_and_aligns_new_text_when_loaded(toy, m
     assert np.array_equal(found.probabilities, expected.probabilities) and np.all(found.probabilities <= 1)
 
 
+@pytest.mark.parametrize("model", WORD_MODELS)
+def test_a_classroom_example(model):
+    english = ["the blue house", "the house", "the blue flower", "the flower", "a house"]
+    french = ["la maison bleue", "la maison", "la fleur bleue", "la fleur", "une maison"]
+    assert align(zip(english, french, strict=True), model=model)[0] == [(0, 0), (1, 2), (2, 1)]
+
+
 def test_perplexity_falls_within_each_model(toy, caplog):
     with caplog.at_level(logging.INFO, "lattice_mt"):
         train_aligner(*number_pairs(toy[0]), "ibm5", symmetrize="forward")

@@ -22,6 +22,8 @@ def run(cli, tmp_path):
         [*REFERENCES, "", ""],
         [f"source\t{line}" for line in REFERENCES],
         [f"source ||| {line}" for line in REFERENCES],
+        [f"source;{line}" for line in REFERENCES],
+        [f"{line}\tsource" for line in REFERENCES],
         ["My test set", "", *(f"source\t{line}\t" for line in REFERENCES)],
         ["en\tja\tko", *(f"source\t{line}\t한국어" for line in REFERENCES)],
     ],

@@ -44,9 +44,7 @@ def test_the_threshold(patch):
 
 
 def test_a_language_model_chooses(patch, tmp_path):
-    text = number_words(
-        ["the river bank is wet".split(), "my bench is wet".split(), "the river is my river".split()] * 5
-    )  # noqa: SIM905
+    text = number_words(map(str.split, ["the river bank is wet", "my bench is wet", "the river is my river"] * 5))
     (tmp_path / "lm").write_text("".join(arpa_lines(estimate(text, 3))))
     dictionary = "岸\tbench\t0.5\n岸\tbank\t0.4\n"
     assert patch(dictionary, "The river 岸 is wet") == "The river bench is wet"
