@@ -14,7 +14,7 @@ from lattice_mt.systems.tables.guesses import guess, guess_loanword
 from lattice_mt.systems.tables.morphemes import Korean
 from lattice_mt.systems.tables.rows import Row
 from lattice_mt.systems.tables.tables import Tables
-from lattice_mt.systems.tables.words import ATTRIBUTIVE, CONTINUATIVE, FINAL, Word
+from lattice_mt.systems.tables.words import ATTRIBUTIVE, CONTINUATIVE, FINAL, IMPERATIVE, Word
 
 # An arc costs the sum of its features by these weights. By `early`, the first of two overlapping idioms wins.
 FEATURES = {"arcs": 1.0, "guesses": 0.5, "rank": 0.2, "score_lost": 0.1, "early": 0.01}
@@ -39,7 +39,7 @@ _INFLECTING = frozenset(["verb", "adjective", "adjectival", "auxiliary", "suffix
 _SET_PHRASES = frozenset(["adverb", "conjunction", "interjection", "particle", "determiner"])
 _FIXED = frozenset(["adverb", "conjunction", "determiner", "noun", "pronoun", "name"])  # 何だか is not 何ですか
 _SCRAP_LENGTH = 2  # characters
-_PASSED_OVER = frozenset([FINAL, ATTRIBUTIVE, CONTINUATIVE])
+_PASSED_OVER = frozenset([FINAL, ATTRIBUTIVE, CONTINUATIVE, IMPERATIVE])
 
 
 class Candidate(NamedTuple):
@@ -106,7 +106,8 @@ def _rows_by_end(words: Sequence[Word], start: int, tables: Tables) -> dict[int,
     for at in range(start, len(words)):
         word = words[at]
         longer = dict(prefixes) if at > start and word.text in _PASSED_OVER else {}
-        for spelling in dict.fromkeys((word.text, *word.names)):
+        voiced = ["で"] if word.text == "て" and at > start else []  # as in ないで
+        for spelling in dict.fromkeys((word.text, *word.names, *voiced)):
             for prefix, is_exact in prefixes.items():
                 if (rows := tables.rows.get(prefix + spelling)) is None:
                     continue
@@ -141,7 +142,7 @@ def _may_begin(pos: str, words: Sequence[Word], start: int) -> bool:
     """Keeps the conjunction では out of 東京では, and the verb 化する out of 正当化する."""
     first, before = words[start], words[start - 1]
     if pos in _GRAMMATICAL:
-        return pos != "counter" or first.pos == "counter"
+        return first.pos == "counter" if pos == "counter" else start > 0
     if start == 0 or before.text == "、" or not before.traits.isdisjoint(("stop", "opening")):
         return True
     return pos != "conjunction" and (first.pos not in _GRAMMATICAL or (first.pos, pos) == ("suffix", "noun"))

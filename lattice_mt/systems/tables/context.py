@@ -20,6 +20,7 @@ _CHAIN_FEATURES = {
     "たい": "desire",
     "出来る": "potential",
     POTENTIAL: "potential",
+    ATTRIBUTIVE: "modifying",
 }
 CONTEXT_FEATURES = frozenset([*EDGE, *_CHAIN_FEATURES.values()])
 _COPULAS = frozenset(["だ", "だろう", "copular", "らしい", "みたい", "過ぎる", "さ"])
@@ -43,7 +44,7 @@ def add_features(words: Sequence[Word], features: Features) -> None:
         if word.pos in NOMINAL:
             compound = words[at - 1].text + word.text if at else word.text
             listed = [features[name] for name in (compound, word.text, *word.names) if name in features]
-            if not listed and word.pos != "name":
+            if not listed and word.pos != "name" and "verbal" not in word.traits:
                 listed = [features.get("*" + word.text[-1], frozenset())]
         else:
             listed = [features[name] for name in word.names if name in features]
@@ -117,7 +118,9 @@ def _governors(phrases: list[list[Word]]) -> list[tuple[Set[str], Set[str]]]:
         argument = _argument(phrases[max(at - 2, 0) : at])
         if own := _predicate(phrase):
             # A particle after the whole predicate, as in 見に行く, looks ahead like any other.
-            found += [(main if "case" in word.traits else own, argument) for word in reversed(phrase)]
+            found += [
+                (main if "case" in word.traits or word.text == "と" else own, argument) for word in reversed(phrase)
+            ]
             nearest = own
             main = main if _is_modifier(phrase) and main is not EDGE else own
         else:
