@@ -63,9 +63,8 @@ def main() -> None:
             for _, gloss in one.replaced
         ]
         changes = compare(before, [one.text for one in patched], references, "en", METRICS)
-        print(
-            f"{title}: {len(confirmed)} replaced, {sum(confirmed)} confirmed, {sum(len(one.left) for one in patched)} left"
-        )
+        left = sum(len(one.left) for one in patched)
+        print(f"{title}: {len(confirmed)} replaced, {sum(confirmed)} confirmed, {left} left")
         print(" ", *(f"{name} {one.second:.2f} (p {one.p_value:.3f})" for name, one in changes.items()))
 
 

@@ -13,7 +13,7 @@ It departs from the paper in four ways:
 - The commonest words have relation tables of their own.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ import numpy as np
 from lattice_mt.align.cells import Batch, Beliefs, split_batches, transposed
 from lattice_mt.align.joint import NULL_WEIGHT, JointModel, Tables, joint_decoder, joint_tables, stems_of, word_evidence
 from lattice_mt.align.pairs import NO_PAIRS, PairTable, PairValues, pair_table
+from lattice_mt.align.tree_phrases import MAX_PHRASE, Phrase, known_phrases, neighbours, padded
 from lattice_mt.align.tree_search import CONTEXTS, RELATIONS, UNLINKED, TreePair, search
 from lattice_mt.kernels import in_threads
 from lattice_mt.progress import log, track
@@ -29,15 +30,11 @@ from lattice_mt.text.corpus import Sentences
 
 ITERATIONS = 3
 NBEST = 10
-MAX_PHRASE = 4  # words
-MAX_CANDIDATES = 4  # phrases for each word of a sentence
 COMMON_WORDS = 200
 PHRASE_SMOOTHING, RELATION_SMOOTHING = 10.0, 20.0
 DISCOUNT = 1.0  # off each phrase pair's count, so that a pair cannot vouch for itself
 GROWN_SHARE = 0.5  # of a link's count, which goes to the longer links grown from it
 VOTE, EVEN_VOTE = 12.0, 0.2  # the weight of the word model's posterior, and the posterior that counts for nothing
-
-Phrase = tuple[int, ...]
 
 
 class Parsed(NamedTuple):
@@ -179,30 +176,6 @@ def _ready(model: TreeModel, source: Sentences, target: Sentences) -> _Ready:
     )
 
 
-def _neighbours(heads: list[int]) -> list[list[int]]:
-    around: list[list[int]] = [[head] if head >= 0 else [] for head in heads]
-    for word, head in enumerate(heads):
-        if head >= 0:
-            around[head].append(word)
-    return around
-
-
-def known_phrases(words: list[int], heads: list[int], known: dict[Phrase, int]) -> dict[Phrase, int]:
-    """Each word, and then the known phrases that grow from them along the tree: their positions, and their numbers."""
-    around = _neighbours(heads)
-    found: dict[Phrase, int] = {(at,): known.get((word,), 0) for at, word in enumerate(words)}
-    waiting = list(found)
-    for phrase in waiting:
-        if len(phrase) == MAX_PHRASE or len(found) >= MAX_CANDIDATES * len(words):
-            break
-        for added in [near for at in phrase for near in around[at] if near not in phrase]:
-            longer = tuple(sorted((*phrase, added)))
-            if longer not in found and (number := known.get(tuple([words[at] for at in longer]))):
-                found[longer] = number
-                waiting.append(longer)
-    return found
-
-
 def _align_batch(ready: _Ready, climbing: bool, work: tuple[Batch, np.ndarray, np.ndarray]) -> list[_Aligned | None]:
     batch, source_heads, target_heads = work
     forward, reverse = word_evidence(ready.words, batch)
@@ -225,17 +198,11 @@ def _align_batch(ready: _Ready, climbing: bool, work: tuple[Batch, np.ndarray, n
 
 def _side(ready: _Ready, side: int, words: np.ndarray, heads: np.ndarray, evidence: Beliefs) -> _Side:
     found = known_phrases(words.tolist(), heads.tolist(), ready.phrases[side])
-    members, numbers = _padded(found), np.fromiter(found.values(), np.int32)
+    members, numbers = padded(found), np.fromiter(found.values(), np.int32)
     holds = np.zeros((len(found), len(words) + 1))
     holds[np.arange(len(found))[:, None], members] = 1
     log_null = np.log(evidence.null / NULL_WEIGHT)
     return _Side(words, heads, members, numbers, holds[:, :-1], ready.totals[side][numbers], evidence.cells, log_null)
-
-
-def _padded(phrases: Iterable[Phrase]) -> np.ndarray:
-    return np.array([phrase + (-1,) * (MAX_PHRASE - len(phrase)) for phrase in phrases], np.int32).reshape(
-        -1, MAX_PHRASE
-    )
 
 
 def _gains(made: _Side, given: _Side, counts: np.ndarray) -> np.ndarray:
@@ -278,7 +245,7 @@ def _counted_links(pair: _Aligned) -> Iterator[tuple[Phrase, Phrase, float]]:
         for link in dict.fromkeys(zip(*state, strict=True)):
             counts[link] = counts.get(link, 0.0) + weight
     counts.pop((UNLINKED, UNLINKED), None)
-    around, (owners, partners) = _neighbours(pair.heads), pair.states[0].tolist()
+    around, (owners, partners) = neighbours(pair.heads), pair.states[0].tolist()
 
     def grown(phrase: Phrase) -> list[Phrase]:
         loose = [near for at in phrase for near in around[at] if owners[near] == UNLINKED]
@@ -308,6 +275,6 @@ def _estimated(model: TreeModel, aligned: Iterator[_Aligned]) -> tuple[TreeModel
         np.add.at(relations, (pair.rows, pair.events), pair.weights[:, None])
         log_likelihood += pair.log_likelihood
     sources, targets = np.array(list(counts), np.int32).reshape(-1, 2).T.copy()
-    ones, others = map(_padded, phrases)
+    ones, others = map(padded, phrases)
     pairs = PairValues(sources, targets, np.array(list(counts.values()), np.float32))
     return model._replace(source_phrases=ones, target_phrases=others, pairs=pairs, relations=relations), log_likelihood
