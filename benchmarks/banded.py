@@ -36,9 +36,7 @@ def main():
         _, wall, cpu = timed(train_both, both)
         cells = ITERATIONS * sum(one.band.cells for one in both)
         print(f"{name}: {len(source.ids):,} and {len(target.ids):,} tokens, {cells / 1e6:,.0f}M band cells in all")
-        print(
-            f"  {ITERATIONS} iterations both ways: {wall:.1f} s, CPU {cpu:.1f} s, {cells / wall / 1e6:.0f}M cells a second"
-        )
+        print(f"  both ways: {wall:.1f} s, CPU {cpu:.1f} s, {cells / wall / 1e6:.0f}M cells a second")
     table = trained[0].table
     fast, slow = (timed(step, both[0], table, np.zeros(table.shape))[2] for step in (expect, expect_plainly))
     print(f"one E-step on one core: CPU {fast:.2f} s, numpy {slow:.2f} s, ratio {slow / fast:.1f}")

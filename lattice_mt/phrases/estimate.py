@@ -14,7 +14,7 @@ from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.ngrams import NgramLevel, number_ngrams
 
 # A rough worth of each score. It decides which translations of a phrase are kept, and their order.
-_RANKING = np.array([1.0, 0.4, 0.3, 0.2, 0.3, 0.0, 0.1, 0.0], np.float32)
+_RANKING = np.array([1.0, 0.4, 0.3, 0.2, 0.3, 0.0, 0.1, 0.0, 0.5], np.float32)
 _RANKING_LM, _RANKING_WORDS = 0.4, -1.6
 
 LmEstimate = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # (words, firsts, lengths) → costs
@@ -26,6 +26,7 @@ class PhraseLimits(NamedTuple):
     translations: int = 30
     barred: Sequence[str] = ()  # words that no phrase may hold
     rare_length: int = 255  # a longer source phrase is kept only if the corpus has it twice
+    negations: tuple[Sequence[str], Sequence[str]] = ((), ())  # source words and target words
 
 
 class _Counted(NamedTuple):
@@ -86,6 +87,7 @@ def _best_pairs(
     """Also how often each orientation was seen. Totals come first, so each length is cut down before the next."""
     target_at, examples = _number_targets(target, limits.target_length)
     target_counts, seen = np.zeros(len(examples), np.int32), np.ones((2, len(ORIENTATIONS)))
+    negative = [_places_of(words, text) for words, text in zip(limits.negations, (source, target), strict=True)]
 
     def occurrences(length: int) -> tuple[np.ndarray, np.ndarray]:
         found = extract(*sides, length, limits.target_length)
@@ -100,6 +102,9 @@ def _best_pairs(
         part = _count(found, level.at[found["source"]], targets, length, sides, length <= limits.rare_length)
         _add_probabilities(part, target_counts[part.target])
         part.pairs["first"] = examples[part.target]
+        if all(limits.negations):
+            in_source = _holds(negative[0], level.example[part.source], length)
+            part.pairs["scores"][:, 8] = in_source != _holds(negative[1], part.pairs["first"], part.pairs["length"])
         part.pairs["lm_estimate"] = lm_estimate(target.ids, part.pairs["first"], part.pairs["length"])
         chosen = best_translations(part.source, part.pairs, limits.translations)
         return _Kept(
@@ -148,6 +153,15 @@ def _count(
     _, firsts, pairs["orientation"] = np.unique(digests, return_index=True, return_inverse=True)
     source, target = (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
     return _Counted(source, target, count.astype(np.int32), source_count, pairs, cells[firsts])
+
+
+def _places_of(words: Sequence[str], text: Sentences) -> np.ndarray:
+    return np.flatnonzero(np.array([word in words for word in text.words])[text.ids])
+
+
+def _holds(places: np.ndarray, starts: np.ndarray, lengths: np.ndarray | int) -> np.ndarray:
+    """Whether each span of the corpus holds one of these sorted places."""
+    return np.append(places, np.iinfo(np.int64).max)[np.searchsorted(places, starts)] < starts + lengths
 
 
 def _add_probabilities(part: _Counted, target_count: np.ndarray) -> None:

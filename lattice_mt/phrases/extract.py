@@ -57,10 +57,10 @@ def bar(side: Side, positions: np.ndarray) -> None:
 
 def extract(source: Side, target: Side, length: int, longest_target: int) -> np.ndarray:
     """Every occurrence of a phrase pair that has `length` source words."""
-    count = _extract(source, target, length, longest_target, np.empty(0, OCCURRENCE))
-    found = np.empty(count, OCCURRENCE)
-    _extract(source, target, length, longest_target, found)
-    return found
+    found = np.empty(2 * len(source.lowest), OCCURRENCE)  # nearly always enough, and what is not written costs nothing
+    while (count := _extract(source, target, length, longest_target, found)) > len(found):
+        found = np.empty(count, OCCURRENCE)
+    return found[:count]
 
 
 @kernel

@@ -37,8 +37,8 @@ from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.documents import read_documents, text_files
 
 REPORT = "documents.tsv"
-LIMITS = PhraseLimits(9, 11, translations=10, barred=(BARRED, characters.PARAGRAPH), rare_length=3)
-PRUNING = Pruning(beam=30, margin=6.0, options=10, distortion_limit=0)
+LIMITS = PhraseLimits(9, 11, translations=10, barred=(BARRED, characters.PARAGRAPH), rare_length=4)
+PRUNING = Pruning(beam=40, margin=6.0, options=10, distortion_limit=0)
 SETTINGS = Settings()
 _WIDE_OPEN = 2.0  # as a band's power
 

@@ -9,6 +9,7 @@ PHRASES = {
     "rare_source": 0.0,
     "unlinked_source": 0.1,
     "unlinked_target": 0.0,
+    "negation": 0.7,
     "phrases": -0.2,
     "words": -1.0,
     "copied": 3.0,
@@ -26,7 +27,20 @@ PHRASES = {
     "lattice": 1.0,
     "rerank_lm": 0.2,
 }
-CHARACTERS = PHRASES | {"words": -0.7, "lm": 0.4, "into_monotone": 0.1, "out_monotone": 0.1}
+CHARACTERS = PHRASES | {
+    "phrase": 0.28,
+    "phrase_inverse": 0.16,
+    "lexical": 0.05,
+    "lexical_inverse": 0.02,
+    "rare_pair": 1.0,
+    "rare_source": 0.6,
+    "unlinked_source": 0.0,
+    "phrases": -0.1,
+    "words": -0.35,
+    "lm": 0.26,
+    "into_monotone": 0.15,
+    "out_monotone": 0.0,
+}
 PIVOT = PHRASES | {
     "gloss": 0.2,
     "gloss_inverse": 0.1,
