@@ -23,6 +23,17 @@ def private_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session")
+def pivot_model(tmp_path_factory, private_cache):
+    """The folder of a Vietnamese→Japanese model of the starter corpus and the core dictionary. Do not change it."""
+    from lattice_mt import Recipe, train
+    from lattice_mt.storage import shipped
+
+    folder = tmp_path_factory.mktemp("models") / "vi-ja"
+    train(Recipe("vi", "ja", [shipped("data/starter-en-ja.tsv")], via="en"), folder)
+    return folder
+
+
 @pytest.fixture
 def cli(capsys, monkeypatch):
     """Runs `lattice-mt` in this process: `cli("translate", "--model", folder, stdin="text")`."""

@@ -28,6 +28,8 @@ COMMANDS = {
     "patch": "replace the untranslated words in any output",
     "pair": "find the sentence pairs of translated documents",
     "score": "score translations against references",
+    "export": "write a model as ARPA, or for Moses",
+    "import": "make a model from a Moses one",
     "info": "describe a model",
 }
 EXAMPLE = 'example:\n  lattice-mt translate "Tôi thích đọc sách."\n\nEach command has its own --help.'

@@ -55,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--no-core", dest="core", action="store_false", help="leave out our core dictionary")
     add("--rules", metavar="FILE", help="your own rules from the source's grammar to the pivot's")
+    add("--links", metavar="FILE", help="links from `lattice-mt align` or another aligner, for a tokenized corpus")
     add("--aligner", metavar="NAME", help="any model of `lattice-mt align`")
     add("--symmetrize", choices=[*RULES, "posterior"], metavar="RULE", help=f"default: {Recipe.symmetrize}")
     add("--phrase-length", type=whole_number(1, 20), metavar="N", help="the longest source phrase")
@@ -91,7 +92,7 @@ def run(arguments: argparse.Namespace) -> None:
         pruning=kind.pruning._replace(**pruning_changes(arguments)),
         method=PRESETS[arguments.preset]._replace(**given(arguments, "path_length")),
         **given(arguments, "source", "via", "target", "corpus", "dev", "lm", "encoding", "core", "threads"),
-        **given(arguments, "direct", "target_text", "rules"),
+        **given(arguments, "direct", "target_text", "rules", "links"),
         **given(arguments, "aligner", "symmetrize", "order", "rounds", "seed"),
         **for_characters,
     )

@@ -14,6 +14,7 @@ import unicodedata
 from lattice_mt.cli.models import add_model, open_translator
 from lattice_mt.cli.options import add_pruning, add_text, add_threads, input_lines, pruning_changes, whole_number
 from lattice_mt.dictionary.glossary import read_terms
+from lattice_mt.errors import InputError
 from lattice_mt.kernels import in_threads
 from lattice_mt.progress import track
 from lattice_mt.systems.translation import Translation
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--nbest", type=whole_number(1, MAX_NBEST), metavar="N", help="print `line ||| text ||| features ||| cost` rows"
     )
     add("--glossary", metavar="FILE", help="rows of `term TAB translation`, which always win")
+    add("--plf", action="store_true", help="each input line is a lattice, in Moses's PLF")
     add("--explain", action="store_true", help="show where each output word came from")
     add("--json", action="store_true", help="print a JSON object for each line, with the explanation")
     add_threads(parser)
@@ -45,9 +47,15 @@ def run(arguments: argparse.Namespace) -> None:
 
     def report(numbered: tuple[int, str]) -> str:
         number, line = numbered
-        if not (arguments.nbest or arguments.explain or arguments.json):
-            return translator.translate(line)
-        found = translator.nbest(line, arguments.nbest or 1)
+        in_detail = bool(arguments.nbest or arguments.explain or arguments.json)
+        try:
+            found = (translator.nbest_of_plf if arguments.plf else translator.nbest)(
+                line, arguments.nbest or 1, in_detail
+            )
+        except InputError as error:
+            raise InputError(str(error), arguments.input or "input", number + 1) from None
+        if not in_detail:
+            return found[0].text
         if arguments.json:
             listed = [translation.as_json() for translation in found]
             return json.dumps({"source": line, "translation": found[0].text, "nbest": listed}, ensure_ascii=False)

@@ -5,6 +5,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -31,6 +32,8 @@ _PARTS_OF_SPEECH = {
 _POS_OF_LABEL = {label: pos for pos, labels in _PARTS_OF_SPEECH.items() for label in (pos, *labels)}
 PARTS_OF_SPEECH = ("", *_PARTS_OF_SPEECH)
 
+_HAS_REMARKS = re.compile(r"[][(){}\d]")
+_UNCLOSED = re.compile(r"\([^;]*|^[^;]*\)")
 _QUOTED_MEANING = re.compile(r"\b(?:of|for) [^()“]+\(“([^”]+)”")  # Synonym of X (“meaning”)
 _SENSE_NUMBER = re.compile(r"\(\d+\)|(?:^|(?<=[;\s]))\d{1,2}[.)]\s")
 _ASIDE = re.compile(r"\([^()]*\)|\[[^][]*\]|\{[^{}]*\}")
@@ -51,6 +54,7 @@ class Gloss(NamedTuple):
     pos: str
 
 
+@lru_cache(1 << 10)
 def part_of_speech(label: str) -> str:
     """Our name for a dictionary's label, such as "verb" for "ngoại động từ (went, gone)", or "" if we have none."""
     words = re.findall(r"\w+", label.lower())
@@ -60,13 +64,8 @@ def part_of_speech(label: str) -> str:
 
 def clean_gloss(raw: str, language: str, pos: str = "") -> list[Gloss]:
     """The candidates in one sense of an entry, in their order, without repeats."""
-    if quoted := _QUOTED_MEANING.search(raw):
-        raw = quoted[1]
-    raw = _SENSE_NUMBER.sub(";", raw.replace("’", "'"))
-    for _ in range(3):  # asides nest
-        raw = _ASIDE.sub(" ", raw)
     found: dict[Gloss, None] = {}
-    for sense in re.split("[;；]", re.sub(r"\([^;]*|^[^;]*\)", " ", raw)):
+    for sense in _without_remarks(raw.replace("’", "'").replace("；", ";")).split(";"):
         sense_pos = pos
         for part in _COMMA.split(sense):
             text = " ".join(part.split()).strip(' .:"“”…-')
@@ -75,8 +74,22 @@ def clean_gloss(raw: str, language: str, pos: str = "") -> list[Gloss]:
             if language == "en" and text[:3] in ("to ", "To ") and pos in ("", "verb", "adj"):
                 text, sense_pos = _PLACEHOLDER.sub("", text[3:]), "verb"
             if 0 < len(text.split()) <= MAX_GLOSS_WORDS + 1:
-                found |= {gloss: None for one in _alternatives(text) for gloss in _forms(one, language, sense_pos)}
+                for one in _alternatives(text):
+                    found |= dict.fromkeys(_forms(one, language, sense_pos))
     return [gloss for gloss in found if gloss.text.count(" ") < MAX_GLOSS_WORDS]
+
+
+def _without_remarks(raw: str) -> str:
+    if not _HAS_REMARKS.search(raw):
+        return raw
+    if "“" in raw and (quoted := _QUOTED_MEANING.search(raw)):
+        raw = quoted[1]
+    raw = _SENSE_NUMBER.sub(";", raw)
+    for _ in range(5):  # asides nest
+        raw, count = _ASIDE.subn(" ", raw)
+        if not count:
+            break
+    return _UNCLOSED.sub(" ", raw) if "(" in raw or ")" in raw else raw
 
 
 def _alternatives(text: str) -> Iterator[str]:

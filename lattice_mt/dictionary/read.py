@@ -17,6 +17,7 @@ from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import seems_swapped, share_in
 from lattice_mt.text.tables import split_rows
 
+_ASIDE = re.compile(r"\([^()]*\)")
 _HAN = re.compile("[㐀-鿿\U00020000-\U0003ffff]")
 _NOT_ENGLISH = re.compile("(?i)[ăđơưạ-ỹàìòùáíóúýâêôãõĩũ㐀-鿿]")
 
@@ -105,7 +106,7 @@ def _read_articles(path: Path, pairs: list[tuple[str, str]], encoding: str | Non
 
 
 def _entries(article: Article, language: str, gloss_language: str, ranks: Counter[str]) -> Iterable[Entry]:
-    headwords = [" ".join(re.sub(r"\(.*?\)", " ", word).split()) for word in article.headwords]
+    headwords = [" ".join(_ASIDE.sub(" ", word).split()) for word in article.headwords]
     if language == "vi":  # Wiktionary also lists words in Chinese characters, which nobody types
         headwords = [word for word in headwords if not _HAN.search(word)] if not _HAN.search(headwords[0]) else []
     headwords = [word for word in dict.fromkeys(headwords) if word and "~" not in word]

@@ -8,6 +8,7 @@ import pynini
 from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Arc, Lattice
 from lattice_mt.fst.symbols import Symbols
+from lattice_mt.text.escapes import escape, unescape
 
 PLF_EPSILON = "*EPS*"
 
@@ -25,7 +26,7 @@ def to_plf(lattice: Lattice) -> str:
             (words.find(arc.olabel) if arc.olabel else PLF_EPSILON, float(arc.weight), arc.nextstate - state)
             for arc in fst.arcs(state)
         ]
-        cells = (f"({_quoted(word)},{math.exp(-cost):.6g},{ahead})," for word, cost, ahead in arcs)
+        cells = (f"({_quoted(escape(word))},{math.exp(-cost):.6g},{ahead})," for word, cost, ahead in arcs)
         columns.append(f"({''.join(cells)}),")
     return f"({''.join(columns)})"
 
@@ -39,7 +40,9 @@ def from_plf(line: str, symbols: Symbols | None = None) -> Lattice:
                 if not (isinstance(word, str) and isinstance(ahead, int) and 0 < ahead <= len(columns) - state):
                     raise ValueError
                 cost = -math.log(min(max(probability, 1e-30), 1e30))
-                arcs.append(Arc(state, state + ahead, [] if word == PLF_EPSILON else [word], cost, features=[cost]))
+                arcs.append(
+                    Arc(state, state + ahead, [] if word == PLF_EPSILON else [unescape(word)], cost, features=[cost])
+                )
         lattice = Lattice.from_arcs([""] * len(columns), arcs, symbols, ["lattice"])
         lattice.best_path()
     except (ValueError, SyntaxError, TypeError, KeyError, RecursionError, MemoryError):

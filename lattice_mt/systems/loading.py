@@ -7,11 +7,12 @@ from pathlib import Path
 from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.systems.folder import MANIFEST, Folder, open_folder
-from lattice_mt.systems.phrasal import PhrasalSystem, load_phrasal, sentence_stages
+from lattice_mt.systems.phrasal import PhrasalSystem, load_decoder, load_phrasal, sentence_stages
 from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.systems.translation import Stages
 from lattice_mt.text import characters
-from lattice_mt.text.languages import language
+from lattice_mt.text.escapes import unescape
+from lattice_mt.text.languages import language, tokenized
 
 
 def load_system(path: str | Path) -> PhrasalSystem:
@@ -30,11 +31,25 @@ def system_of(folder: Folder) -> PhrasalSystem:
             return load_phrasal(folder, source, target, load_cascade(folder).stages)
         case "characters":
             return _load_characters(folder)
+        case "tokenized":
+            return _load_tokenized(folder)
         case "phrases":
             return load_phrasal(
                 folder, source, target, partial(sentence_stages, source, folder.symbols("phrases.source"))
             )
     raise ValueError(f"no system is called {folder.manifest['system']!r}")
+
+
+def _load_tokenized(folder: Folder) -> PhrasalSystem:
+    """A model from Moses, whose tokens are whatever its owner's tools made them."""
+    source, target = (tokenized(folder.manifest[side]) for side in ("source", "target"))
+    decoder = load_decoder(folder)
+
+    def stages(sentence: str) -> Stages:
+        tokens = source.tokenize(sentence)
+        return {"sentence": Lattice.from_tokens(tokens, [unescape(token) for token in tokens], decoder.table.source)}
+
+    return replace(load_phrasal(folder, source, target, stages), decoder=decoder)
 
 
 def _load_characters(folder: Folder) -> PhrasalSystem:

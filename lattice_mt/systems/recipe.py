@@ -42,6 +42,7 @@ class Recipe:
     direct: Sequence[str | Path] = ()  # with `via`: any source-target pairs that there are
     target_text: Sequence[str | Path] = ()  # more text for the language model
     rules: str | Path | None = None  # with `via`: in place of our own for this language pair
+    links: str | Path | None = None  # for a tokenized corpus, in place of running the aligner
     lm: str | Path | None = None
     encoding: str | None = None
     licences: Mapping[str, str] = field(default_factory=dict)  # by file name

@@ -1,12 +1,17 @@
 """Trains a model from files, and saves it."""
 
+import gc
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from lattice_mt.align.links import Links
+from lattice_mt.align.reading import corpus_lines, number_pairs, read_links, split_tokens
 from lattice_mt.align.words import align_sentences
 from lattice_mt.decode.building import build_decoder
 from lattice_mt.dictionary.read import Dictionary, Entry
@@ -16,11 +21,12 @@ from lattice_mt.lm.estimate import estimate
 from lattice_mt.phrases.estimate import PhraseLimits
 from lattice_mt.phrases.table import PhraseTable
 from lattice_mt.progress import log, stage, track
+from lattice_mt.storage import shipped
 from lattice_mt.systems import weights
 from lattice_mt.systems.folder import Folder, creating_folder
 from lattice_mt.systems.loading import system_of
 from lattice_mt.systems.phrasal import load_decoder, save_decoder
-from lattice_mt.systems.pivot.examples import learn_dictionary
+from lattice_mt.systems.pivot.direct import learn_dictionary
 from lattice_mt.systems.pivot.training import PivotInputs, train_pivot
 from lattice_mt.systems.recipe import (
     Recipe,
@@ -30,57 +36,94 @@ from lattice_mt.systems.recipe import (
     read_lm,
     read_rules,
     read_target_text,
+    record_input,
 )
 from lattice_mt.text.corpus import Sentences, number_words, without_opening_capitals
+from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import Language, language
 from lattice_mt.text.tables import Pair
 
 MAX_PAIR_TOKENS = 250  # on either side
 
 
+class _Corpus(NamedTuple):
+    source: Sentences
+    target: Sentences
+    links: Links | None = None
+
+
 def train(recipe: Recipe, out: str | Path) -> None:
     """Every input is read before the long work begins, so that a mistake in one is reported at once."""
     check_recipe(recipe)
-    source, middle, target = (language(code) for code in (recipe.source, recipe.via or recipe.source, recipe.target))
-    with creating_folder(out, {"system": "pivot" if recipe.via else "phrases"}) as folder:
-        folder.manifest |= {"source": recipe.source, "target": recipe.target, "inputs": []}
-        with stage("reading"):
-            dev = read_corpus(recipe, folder, "dev", recipe.dev, source.code) if recipe.dev else []
-            direct = read_corpus(recipe, folder, "direct pairs", recipe.direct, source.code) if recipe.direct else []
-            pairs, rules = read_corpus(recipe, folder, "corpus", recipe.corpus, middle.code), read_rules(recipe, folder)
-            dictionaries, lm = read_dictionaries(recipe, folder), read_lm(recipe, folder)
-            more_text = [*read_target_text(recipe, folder), *(pair.target for pair in direct)]
-        with stage("tokenizing"):
-            left, right = tokenize_pairs(pairs, middle, target)
-            right, capitalize = without_opening_capitals(right)
-            del pairs
-        lm = lm or estimate_lm(right.with_sentences(map(target.tokenize, more_text)), recipe.order)
-        # A dictionary beside the corpus teaches the phrase table, but is no text for a language model.
-        entries = list(
-            _missing_words([one for one in dictionaries if one.languages == (middle.code, target.code)], left)
-        )
-        text, left = left, left.with_sentences(middle.lookup_form(entry.headword) for entry in entries)
-        right = right.with_sentences(target.tokenize(entry.gloss) for entry in entries)
-        with stage("aligning words"):
-            links = align_sentences(left, right, recipe.aligner, recipe.symmetrize, recipe.threads, recipe.seed)
-        table = train_phrases(folder, left, right, links, recipe.limits, lm)
-        del lm, links
-        folder.manifest |= {"capitalize": capitalize, "pruning": recipe.pruning._asdict()}
-        folder.manifest["weights"] = weights.PIVOT if recipe.via else weights.PHRASES
-        if recipe.via:
-            dictionaries = [one for one in dictionaries if one.languages[0] == source.code]
-            if direct:
-                texts = [pair[1:] for pair in direct]
-                dictionaries.append(
-                    learn_dictionary(texts, source, target, Path(recipe.direct[0]).name, recipe.threads)
-                )
-            inputs = PivotInputs(source, middle, target, dictionaries, rules, recipe.method)
-            train_pivot(inputs, Sentences(text.ids, text.offsets, left.words), table, folder, recipe.threads)
-            del inputs
-        del table, dictionaries
+    manifest = {"system": "pivot" if recipe.via else "phrases", "source": recipe.source, "target": recipe.target}
+    with creating_folder(out, manifest | {"inputs": []}) as folder:
+        dev = read_corpus(recipe, folder, "dev", recipe.dev, recipe.source) if recipe.dev else []
+        with _without_cycle_collection():
+            _build(recipe, folder)
         if dev:
             tune_folder(folder, dev, recipe.rounds, recipe.seed, recipe.threads)
     log.info("saved the model in %s", out)
+
+
+def _build(recipe: Recipe, folder: Folder) -> None:
+    source, middle, target = (language(code) for code in (recipe.source, recipe.via or recipe.source, recipe.target))
+    with stage("reading and tokenizing"):
+        direct = read_corpus(recipe, folder, "direct pairs", recipe.direct, source.code) if recipe.direct else []
+        more_text = [*read_target_text(recipe, folder), *(pair.target for pair in direct)]
+        rules, lm = read_rules(recipe, folder), read_lm(recipe, folder)
+        (left, right, links), dictionaries = (
+            _read_main(recipe, folder, middle, target),
+            read_dictionaries(recipe, folder),
+        )
+        right, capitalize = without_opening_capitals(right)
+    lm = lm or estimate_lm(right.with_sentences(map(target.tokenize, more_text)), recipe.order)
+
+    # A dictionary beside the corpus teaches the phrase table, but is no text for a language model.
+    entries = list(_missing_words([one for one in dictionaries if one.languages[0] == middle.code], left))
+    text, left = left, left.with_sentences(middle.lookup_form(entry.headword) for entry in entries)
+    right = right.with_sentences(target.tokenize(entry.gloss) for entry in entries)
+    if links is None:
+        with stage("aligning words"):
+            links = align_sentences(left, right, recipe.aligner, recipe.symmetrize, recipe.threads, recipe.seed)
+    elif entries:
+        raise InputError(f"--links cannot cover a {middle.code}-{target.code} dictionary; add it to the corpus instead")
+    limits = recipe.limits._replace(negations=(negations(middle.code), negations(target.code)))
+    table = train_phrases(folder, left, right, links, limits, lm)
+    del lm, links
+    folder.manifest |= {"capitalize": capitalize, "pruning": recipe.pruning._asdict()}
+    folder.manifest["weights"] = weights.PIVOT if recipe.via else weights.PHRASES
+
+    if recipe.via:
+        dictionaries = [one for one in dictionaries if one.languages[0] == source.code]
+        if direct:
+            dictionaries.append(learn_dictionary(direct, source, target, Path(recipe.direct[0]), recipe.threads))
+        inputs = PivotInputs(source, middle, target, dictionaries, rules, recipe.method)
+        train_pivot(inputs, replace(text, words=left.words), table, folder, recipe.threads)
+
+
+def _read_main(recipe: Recipe, folder: Folder, source: Language, target: Language) -> _Corpus:
+    """With links, the corpus is taken as `align` takes it: already tokenized, line for line."""
+    if not recipe.links:
+        return _Corpus(
+            *tokenize_pairs(read_corpus(recipe, folder, "corpus", recipe.corpus, source.code), source, target)
+        )
+    lines = corpus_lines(recipe.corpus, recipe.encoding)
+    left, right = number_pairs((source.keys(split_tokens(one)), other) for one, other in lines)
+    links = read_links(recipe.links, left, right, recipe.encoding)
+    record_input(recipe, folder, "corpus", recipe.corpus, f"{len(left):,} tokenized pairs")
+    record_input(recipe, folder, "links", [recipe.links], f"{len(links.source):,} links")
+    return _Corpus(left, right, links)
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Training makes millions of small objects and no cycles, and Python would scan them again and again."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(0)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def train_phrases(
@@ -103,6 +146,11 @@ def train_phrases(
 def estimate_lm(text: Sentences, order: int) -> LanguageModel:
     with stage(f"estimating a {order}-gram language model"):
         return compile_model(estimate(text, order))
+
+
+def negations(code: str) -> list[str]:
+    rows = (line.split() for line in read_lines(shipped("grammars/negations.txt")))
+    return [word for row in rows if row[:1] == [code] for word in row[1:]]
 
 
 def _missing_words(dictionaries: Sequence[Dictionary], corpus: Sentences) -> Iterator[Entry]:

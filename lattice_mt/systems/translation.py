@@ -7,7 +7,6 @@ from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.text.languages import Language
 
-
 Stages = Mapping[str, Lattice]  # a sentence's lattice after each step of a cascade; the last is the one to search
 
 

@@ -10,12 +10,12 @@ from pathlib import Path
 
 from lattice_mt.dictionary.glossary import make_glossary
 from lattice_mt.errors import InputError
+from lattice_mt.fst.formats import from_plf
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.kernels import in_threads
 from lattice_mt.systems.loading import load_system
 from lattice_mt.systems.phrasal import PhrasalSystem
 from lattice_mt.systems.translation import System, Translation, pick_stage
-from lattice_mt.text.generic import split_sentences
 
 MAX_NBEST = 1000
 MAX_SENTENCE_LENGTH = 1000  # characters; a longer sentence is translated in parts
@@ -62,7 +62,7 @@ class Translator:
         """Up to `count` distinct translations of a line, best first. A paragraph is split into sentences."""
         if not 1 <= count <= MAX_NBEST:
             raise InputError(f"an n-best list has from 1 to {MAX_NBEST} translations, not {count}")
-        lattices = (self.lattice(sentence) for sentence in _sentences(line))
+        lattices = (self.lattice(sentence) for sentence in _in_parts(self.system.source.split(line)))
         lists = [(self.system.search(one, count, explain), len(one.source)) for one in lattices if one.source]
         while len(lists) > 1:  # by halves, so that a long paragraph is not copied once for each sentence
             joined = [self._joined(*lists[n], *lists[n + 1], count) for n in range(0, len(lists) - 1, 2)]
@@ -71,6 +71,13 @@ class Translator:
         for translation in lists[0][0] if lists else [Translation("", 0.0)]:
             distinct.setdefault(translation.text, translation)
         return list(distinct.values())
+
+    def nbest_of_plf(self, line: str, count: int = 10, explain: bool = True) -> list[Translation]:
+        """The same for a ready-made lattice of the phrase table's source words, as a line of PLF."""
+        if not isinstance(self.system, PhrasalSystem):
+            raise InputError("only a trained model can translate a lattice; give one with --model")
+        lattice = from_plf(line, self.system.decoder.table.source)
+        return self.system.search(lattice, count, explain) if lattice.source else [Translation("", 0.0)]
 
     def lattice(self, sentence: str, stage: str | None = None) -> Lattice:
         """The lattice after a stage of the cascade; by default, the one that is searched."""
@@ -88,8 +95,8 @@ class Translator:
         return joined, size + more
 
 
-def _sentences(line: str) -> Iterator[str]:
-    for sentence in split_sentences(line):
+def _in_parts(sentences: list[str]) -> Iterator[str]:
+    for sentence in sentences:
         at = 0
         while len(sentence) - at > MAX_SENTENCE_LENGTH:
             middle, end = at + MAX_SENTENCE_LENGTH // 2, at + MAX_SENTENCE_LENGTH

@@ -29,7 +29,7 @@ def tokenize(text: str) -> list[str]:
     """Words and punctuation marks. Numbers, dates, addresses and emoji stay whole."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_PLAIN_FORMS)
-    return _TOKEN.findall(text)
+    return [token for chunk in text.split() for token in ([chunk] if chunk.isalpha() else _TOKEN.findall(chunk))]
 
 
 def keys(tokens: Sequence[str]) -> list[str]:

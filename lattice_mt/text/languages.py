@@ -14,6 +14,7 @@ class Language(NamedTuple):
     keys: Callable[[Sequence[str]], list[str]]  # each token as tables and dictionaries spell it
     join: Callable[[Sequence[str]], str]
     space: str = " "  # what goes between sentences
+    split: Callable[[str], list[str]] = generic.split_sentences
 
     def lookup_form(self, text: str) -> list[str]:
         return self.keys(self.tokenize(text))
@@ -37,6 +38,11 @@ def language(code: str) -> Language:
     if not re.fullmatch(r"[a-z]{2,3}([-_][A-Za-z0-9]+)*", code):
         raise InputError(f"{code!r} is not a language code; use one such as vi, en, ja or ko")
     return _LANGUAGES.get(code) or Language(code, generic.tokenize, generic.keys, generic.join)
+
+
+def tokenized(code: str) -> Language:
+    """A language whose text comes and goes as tokens between spaces, a sentence to a line."""
+    return Language(code, lambda text: re.findall("[^ \t]+", text), list, " ".join, split=lambda line: [line])
 
 
 def seems_swapped(left: Sequence[str], right: Sequence[str], source: str, target: str) -> bool:

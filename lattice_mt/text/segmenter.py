@@ -19,8 +19,8 @@ _local = threading.local()
 def word_starts(syllables: Sequence[str]) -> list[bool]:
     """For each syllable, whether a word begins there."""
     if not hasattr(_local, "tagger"):
-        _local.tagger = pycrfsuite.Tagger()
-        _local.tagger.open_inmemory(_model()[0])
+        _local.tagger, _local.crf = pycrfsuite.Tagger(), _model()[0]  # crfsuite keeps no reference of its own
+        _local.tagger.open_inmemory(_local.crf)
     labels = _local.tagger.tag(_attributes(syllables))
     return [
         at == 0 or label != "I_W" or not _may_join(syllables[at - 1], syllables[at]) for at, label in enumerate(labels)

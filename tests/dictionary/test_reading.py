@@ -117,6 +117,15 @@ def test_broken_dictionaries_are_refused(tmp_path, read):
         read("vi\ten\tprobability\nmèo\tcat\toften\n")
 
 
+def test_jmdict_and_edict_are_seen_to_be_for_another_pair(tmp_path):
+    entry = "<entry><k_ele><keb>猫</keb></k_ele><sense><pos>&n;</pos><gloss>cat (animal)</gloss></sense></entry>"
+    (tmp_path / "xml").write_text(f'<!DOCTYPE JMdict [\n<!ENTITY n "noun">\n]>\n<JMdict>{entry}</JMdict>', "utf-8")
+    (tmp_path / "edict").write_text("猫 [ねこ] /(n) cat/(P)/\n", "euc-jp")
+    for name in ("xml", "edict"):
+        found = read_dictionary(tmp_path / name, "vi", "en", others=[("en", "ja"), ("vi", "ja")])
+        assert (found.languages, entries(found)) == (("en", "ja"), [("cat", "猫", 0, "")])
+
+
 def test_merging_prefers_agreement_and_remembers_the_source(read):
     dictionaries = [read("hoà\tdraw, peace, zzz\n", "one"), read("chó\tdog\nhòa\tpeace\n", "two")]
     merged = merge(dictionaries, language("vi"), language("en"), number_words([["peace", "draw"]]))

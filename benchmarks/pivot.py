@@ -1,0 +1,238 @@
+"""The figures of the pivot system. `train` comes first, and leaves in --work the models that the others use.
+
+python benchmarks/pivot.py train --data DIR --work DIR
+python benchmarks/pivot.py quality --data DIR --work DIR
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+import unicodedata
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from lattice_mt.metrics.scoring import compare, score
+from lattice_mt.systems import weights
+from lattice_mt.systems.folder import open_folder
+from lattice_mt.systems.loading import load_system
+from lattice_mt.systems.phrasal import sentence_stages
+from lattice_mt.systems.pivot.cascade import PRESETS
+from lattice_mt.systems.pivot.saving import load_cascade
+from lattice_mt.systems.translator import Translator
+from lattice_mt.text import generic, vietnamese
+from lattice_mt.text.languages import language
+from lattice_mt.text.tables import read_pairs
+
+DICTIONARIES = ["vnedict.txt", "ovdp/star_vietanh.ifo", "fvdp-en-vi.txt.gz", "wiktionary-vi-en.tsv"]
+ENGLISH = language("en")
+
+
+def command(*arguments):
+    """Runs lattice-mt, and returns its wall seconds, CPU seconds and peak megabytes."""
+    began = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-m", "lattice_mt", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"lattice-mt {arguments[0]} failed")
+    return time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def training_command(data, work, name, *more):
+    dictionaries = [part for one in DICTIONARIES for part in ("--dict", data / "dictionaries" / one)]
+    corpus = ["--corpus", data / "en-ja/train.tsv.gz", "--out", work / name]
+    return ["train", "--from", "vi", "--via", "en", "--to", "ja", *corpus, *dictionaries, *more]
+
+
+def load(data, name, source="vi", target="ja"):
+    return read_pairs([data / name], source, target)
+
+
+def translated(system, pairs):
+    return list(Translator(system).translate_all(pair.source for pair in pairs))
+
+
+def figures(outputs, pairs):
+    scores = score(outputs, [pair.target for pair in pairs], "ja")
+    return f"BLEU {scores['BLEU'].value:5.2f}  chrF {scores['chrF'].value:5.2f}"
+
+
+def with_cascade(system, cascade, **method):
+    return replace(system, stages=replace(cascade, method=cascade.method._replace(**method)).stages)
+
+
+def from_english(system):
+    """The same phrases and language model, read from English directly."""
+    stages = partial(sentence_stages, ENGLISH, system.decoder.table.source)
+    return replace(system, source=ENGLISH, stages=stages, weights=weights.PHRASES)
+
+
+def tuned(system, pairs, work, name):
+    """Tunes as `train --dev` does, once: the weights are kept in --work."""
+    path = work / f"{name}.weights.json"
+    if not path.exists():
+        path.write_text(json.dumps(system.tuned(pairs, 8, 0, None)[0].weights))
+    return replace(system, weights=json.loads(path.read_text()))
+
+
+def best_system(data, work):
+    return tuned(load_system(work / "vi-ja"), load(data, "vi-ja/dev.tsv"), work, "vi-ja")
+
+
+def paper_system(data, work):
+    """The paper's method on the published dictionaries alone, with weights tuned for it."""
+    if not (work / "paper").exists():
+        command(*training_command(data, work, "paper", "--preset", "paper", "--no-core"))
+    return tuned(load_system(work / "paper"), load(data, "vi-ja/dev.tsv"), work, "paper")
+
+
+def train(data, work):
+    """Time and memory of training before tuning, and of one sentence from the shell."""
+    print("training: {:.0f} s wall, {:.0f} s CPU, {:.0f} MB".format(*command(*training_command(data, work, "vi-ja"))))
+    runs = [
+        command("translate", "--model", work / "vi-ja", "Kinh tế thế giới đang khủng hoảng tài chính") for _ in range(6)
+    ]
+    print("one sentence, median of five: {:.2f} s wall, {:.2f} s CPU, {:.0f} MB".format(*sorted(runs[1:])[2]))
+
+
+def quality(data, work):
+    """Every test set, and the ceiling from the true English."""
+    system = best_system(data, work)
+    english = tuned(from_english(system), load(data, "en-ja/dev.tsv", "en"), work, "en-ja")
+    dev, pivots = load(data, "vi-ja/dev.tsv"), load(data, "vi-ja/dev.pivot.tsv", target="en")
+    for name, one, pairs in [
+        ("en-ja/test.tsv", english, load(data, "en-ja/test.tsv", "en")),
+        (
+            "vi-ja/dev.tsv from the true English",
+            english,
+            [p._replace(source=e.target) for p, e in zip(dev, pivots, strict=True)],
+        ),
+        ("vi-ja/dev.tsv", system, dev),
+        ("vi-ja/test.tsv", system, load(data, "vi-ja/test.tsv")),
+        ("vi-ja/test.tsv, default weights", load_system(work / "vi-ja"), load(data, "vi-ja/test.tsv")),
+        ("news.tsv", system, news := load(data, "news.tsv")),
+    ]:
+        print(f"{name:40}", figures(outputs := translated(one, pairs), pairs), flush=True)
+    clean = sum(not leftovers(pair.source, output) for pair, output in zip(news, outputs, strict=True))
+    print(f"news lines with no Vietnamese word left, names aside: {100 * clean / len(news):.1f}%")
+
+
+def leftovers(source, output):
+    """Source syllables in the output. One that the source capitalizes, past its first word, counts as a name."""
+    tokens = vietnamese.tokenize(source)
+    words = {token for n, token in enumerate(tokens) if vietnamese.is_syllable(token) and (n == 0 or token.islower())}
+    latin = "".join(c if unicodedata.name(c, "").startswith("LATIN") else " " for c in output)
+    return words.intersection(generic.tokenize(latin))
+
+
+def paper(data, work):
+    """The paper's Table 3 on the test set, and a paired bootstrap of our method against the paper's."""
+    system, test = paper_system(data, work), load(data, "vi-ja/test.tsv")
+    cascade, references = load_cascade(open_folder(work / "paper")), [pair.target for pair in test]
+    for length, function_words in [(1, False), *((n, both) for n in (2, 3, 4, 5) for both in (False, True))]:
+        one = with_cascade(system, cascade, path_length=length, function_words=function_words)
+        stages = [one.stages(pair.source) for pair in test]
+        added = sum(len(stage.get("expanded", stage["dictionary"])) - len(stage["dictionary"]) for stage in stages)
+        title = "plain" if length == 1 else f"N={length}, " + ("with function words" if function_words else "reordered")
+        print(f"{title:28}", figures(translated(one, test), test), f" {added:,} arcs added", flush=True)
+    print(compare(translated(system, test), translated(best_system(data, work), test), references, "ja"))
+
+
+def ablation(data, work):
+    """What dev loses when one idea is taken out, with the weights left as they are."""
+    system, dev = best_system(data, work), load(data, "vi-ja/dev.tsv")
+    cascade, bare = load_cascade(open_folder(work / "vi-ja")), paper_system(data, work)
+    no_core = replace(load_cascade(open_folder(work / "paper")), method=cascade.method)
+    plain = [pair._replace(source=generic.without_diacritics(pair.source).replace("Đ", "D")) for pair in dev]
+    unweighted = {name: 0.0 for name in ("gloss", "gloss_inverse", "disagreement")}
+    flat = replace(cascade, weights=cascade.weights | unweighted)
+    trials = {
+        "everything": system,
+        "no core dictionary": replace(system, stages=no_core.stages),
+        "no gloss weights": replace(system, stages=flat.stages, weights=system.weights | unweighted),
+        "no pivot language model": with_cascade(system, cascade, fluency_beam=0),
+        "no inflection": with_cascade(system, cascade, inflect=False),
+        "no rules": with_cascade(system, cascade, rules=False),
+        "no reordering arcs": with_cascade(system, cascade, path_length=1),
+        "the segmenter's words only": with_cascade(system, cascade, split_words=False),
+        "no bridges": with_cascade(system, cascade, bridges=False),
+        "no respelling": with_cascade(system, cascade, respell=False),
+        "no negation feature": replace(system, weights=system.weights | {"negation": 0.0}),
+        "no support feature": replace(system, weights=system.weights | {"support": 0.0}),
+        "the paper's method, with the core": with_cascade(system, cascade, **PRESETS["paper"]._asdict()),
+        "the paper's method": bare,
+    }
+    for name, one in trials.items():
+        print(f"{name:36}", figures(translated(one, dev), dev), flush=True)
+    for name in ("everything", "no respelling"):
+        print(f"{'no diacritics, ' + name:36}", figures(translated(trials[name], plain), plain), flush=True)
+
+
+def losses(data, work):
+    """Where dev's loss lies: in the lattice, in the search, or in the model."""
+    system, dev = best_system(data, work), load(data, "vi-ja/dev.tsv")
+    pivots, held, wide = (
+        load(data, "vi-ja/dev.pivot.tsv", target="en"),
+        Counter(),
+        Translator(system).with_pruning(beam=5000),
+    )
+    errors, oracle = 0, []
+    for pair, pivot in zip(dev, pivots, strict=True):
+        stages, wanted = system.stages(pair.source), ENGLISH.lookup_form(pivot.target)
+        last = stages["pruned"]
+        words = {name: {word for arc in one.list_arcs() for word in arc.words} for name, one in stages.items()}
+        words["its best path"] = {word for n in last.best_path() for word in last.arc(n).words}
+        held.update(
+            {name: 0 for name in words} | Counter(name for name in words for word in wanted if word in words[name])
+        )
+        held["all"] += len(wanted)
+        found = Translator(system).nbest(pair.source, 100, explain=False)
+        errors += wide.nbest(pair.source, 1, explain=False)[0].cost < found[0].cost - 0.01
+        oracle.append(max((one.text for one in found), key=partial(overlap, pair.target)))
+    for name in list(words)[1:]:
+        print(f"true English words held by {name}: {100 * held[name] / held['all']:.1f}%")
+    print(f"sentences for which a beam of 5,000 finds a cheaper path: {100 * errors / len(dev):.1f}%")
+    print("the closest of the 100 best:", figures(oracle, dev))
+
+
+def overlap(one, other):
+    pairs = [{text[at : at + 2] for at in range(len(text))} for text in (one, other)]
+    return len(pairs[0] & pairs[1]) / max(len(pairs[0] | pairs[1]), 1)
+
+
+def speed(data, work):
+    """Sentences a second, lattice building included: by threads, and by sentence length."""
+    translator, test = Translator(best_system(data, work)), [pair.source for pair in load(data, "vi-ja/test.tsv")]
+
+    def rate(lines, threads):
+        began = time.perf_counter()
+        list(translator.translate_all(lines, threads))
+        return len(lines) / (time.perf_counter() - began)
+
+    rate(test, 2)
+    one, two = (max(rate(test, threads) for _ in range(3)) for threads in (1, 2))
+    print(f"one thread {one:.0f} a second, two threads {two:.0f}: {two / one:.2f} times")
+    words = [word for line in test for word in line.lower().split() if word.isalpha()]
+    for size in (10, 25, 50, 100, 200):
+        lines = [" ".join(words[at : at + size]) for at in range(0, 2000, size)]
+        print(f"{size} words: {1000 / size / max(rate(lines, 1) for _ in range(2)):.2f} ms a word")
+
+
+def main():
+    jobs = {job.__name__: job for job in (train, quality, paper, ablation, losses, speed)}
+    listing = "\n".join(f"{name}: {job.__doc__}" for name, job in jobs.items())
+    parser = argparse.ArgumentParser(description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("jobs", nargs="+", choices=jobs)
+    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--work", type=Path, required=True)
+    arguments = parser.parse_args()
+    for name in arguments.jobs:
+        jobs[name](arguments.data, arguments.work)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,14 @@
+"""How Moses writes the characters that its file formats reserve."""
+
+_ESCAPES = {"&": "&amp;", "|": "&#124;", "<": "&lt;", ">": "&gt;", "[": "&#91;", "]": "&#93;", " ": "&#32;"}
+_ESCAPED = str.maketrans(_ESCAPES)
+
+
+def escape(word: str) -> str:
+    return word.translate(_ESCAPED)
+
+
+def unescape(word: str) -> str:
+    for character, entity in [("'", "&apos;"), ('"', "&quot;"), *reversed(_ESCAPES.items())] if "&" in word else ():
+        word = word.replace(entity, character)
+    return word
