@@ -3,7 +3,7 @@
 학교  a word          가다/v  a verb           좋다/a  an adjective     =이다  the copula
 =을   a particle      -었-    a prefinal       -다     a final ending   ∅      nothing
 +님   joined to the word before                제+     joined to the word after
-<안   goes in front of the last predicate
+<안   goes in front of the last predicate      명/c    a counter, which is joined to digits
 """
 
 import re
@@ -20,7 +20,7 @@ _PLAIN_WORD = re.compile("[가-힣]+")
 _LEMMA = re.compile("[가-힣]+다")
 _TAGS = {"v": "verb", "a": "adjective"}
 _MARKS = {"verb": "{}/v", "adjective": "{}/a", "copula": "={}", "particle": "={}", "preverb": "<{}"}
-_MARKS |= {"prefinal": "-{}-", "final": "-{}"}
+_MARKS |= {"unit": "{}/c", "prefinal": "-{}-", "final": "-{}"}
 _KIND_BY_POS = {"verb": "verb", "adjective": "adjective", "adjectival": "adjective"}
 
 
@@ -71,6 +71,8 @@ def _parse_item(item: str, usual_kind: str) -> Korean:
     before, after = len(item) > 1 and item[0] == "+", len(item) > 1 and item[-1] == "+" and not item.endswith("++")
     text = item[before : len(item) - after]
     lemma, slash, tag = text.rpartition("/")
+    if slash and lemma and tag == "c":
+        return (Morpheme(lemma, "unit", before, after),)
     if slash and _LEMMA.fullmatch(lemma):
         if tag not in _TAGS:
             raise InputError(f"unknown tag /{tag} in {item}; write /v for a verb or /a for an adjective")

@@ -156,7 +156,7 @@ def _steps(lattice: Lattice, path: list[int]) -> list[Korean]:
     """An arc that someone added to the lattice has no candidate behind it, and is read as a table's cell would be."""
     analysis, steps = lattice.describe, []
     for number, origin in zip(path, lattice.arcs["origins"][path, 0].tolist(), strict=True):
-        if isinstance(analysis, Analysis) and origin >= 0:
+        if isinstance(analysis, Analysis) and 0 <= origin < len(analysis.candidates):
             steps.append(analysis.candidates[origin].korean)
         else:
             steps.append(parse_korean(" ".join(lattice.arc(number).words) or NOTHING))
