@@ -20,7 +20,7 @@ def open_translator(arguments: argparse.Namespace) -> Translator:
         from lattice_mt.systems.tables.system import table_system
 
         return Translator(table_system(arguments.table))
-    if arguments.table:
+    if arguments.table and arguments.model is None:
         raise InputError("--table is for the Japanese→Korean tables; add --from ja --to ko")
     if arguments.model is None:
         wanted = arguments.source or "vi", arguments.target or "ja"
@@ -31,4 +31,8 @@ def open_translator(arguments: argparse.Namespace) -> Translator:
     source, target = translator.system.source.code, translator.system.target.code
     if (arguments.source or source, arguments.target or target) != (source, target):
         raise InputError(f"this model translates {source}→{target}; leave out --from and --to", arguments.model)
+    if arguments.table:
+        from lattice_mt.systems.tables.joined import with_users_tables
+
+        return Translator(with_users_tables(translator.system, arguments.table))
     return translator

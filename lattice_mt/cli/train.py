@@ -70,6 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_settings(add)
     add("--no-lexical-reordering", dest="lexical_reordering", action="store_false", default=None, help="leave it out")
+    add("--tables", action="store_true", default=None, help="ja→ko: add the translation tables' candidates")
     add("--drop-unknown", action="store_true", default=None, help="drop unknown characters, and do not copy them")
 
 
@@ -78,7 +79,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--licence takes a file's name and its terms, as in --licence 'vnedict.txt=CC BY 3.0'")
     length = arguments.phrase_length
     kind = CharacterRecipe if arguments.unit == "char" else Recipe
-    for_characters = given(arguments, "documents", "lexical_reordering", "drop_unknown")
+    for_characters = given(arguments, "documents", "lexical_reordering", "drop_unknown", "tables")
     if settings_of(arguments) != CharacterRecipe.settings:
         for_characters["settings"] = settings_of(arguments)
     if kind is Recipe and for_characters:

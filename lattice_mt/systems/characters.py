@@ -23,6 +23,7 @@ from lattice_mt.systems import weights
 from lattice_mt.systems.documents import pair, save_lexicon
 from lattice_mt.systems.folder import Folder, creating_folder, describe_input
 from lattice_mt.systems.literals import BARRED, with_placeholders
+from lattice_mt.systems.loading import system_of
 from lattice_mt.systems.recipe import (
     Recipe,
     check_recipe,
@@ -31,6 +32,8 @@ from lattice_mt.systems.recipe import (
     read_lm,
     read_target_text,
 )
+from lattice_mt.systems.tables import joined
+from lattice_mt.systems.tables.tables import load_tables
 from lattice_mt.systems.training import estimate_lm, tokenize_pairs, train_phrases, tune_folder
 from lattice_mt.text import characters
 from lattice_mt.text.corpus import Sentences
@@ -56,6 +59,7 @@ class CharacterRecipe(Recipe):
     rounds: int = 6
     lexical_reordering: bool = True
     drop_unknown: bool = False
+    tables: bool = False  # whether the Japanese→Korean translation tables join the search
 
 
 class Linked(NamedTuple):
@@ -81,14 +85,24 @@ def train_characters(recipe: CharacterRecipe, out: str | Path) -> None:
             folder.save("phrases.orientations", np.zeros_like(folder.array("phrases.orientations")))
         folder.manifest |= {"capitalize": False, "pruning": recipe.pruning._asdict(), "weights": weights.CHARACTERS}
         folder.manifest |= {"latin": latin, "drop unknown": recipe.drop_unknown}
+        if recipe.tables:  # the weights are tuned as if every sentence were familiar
+            folder.manifest |= {"tables": {"familiar": 0.0}, "weights": weights.CHARACTERS | joined.WEIGHTS}
         if dev:
             tune_folder(folder, dev, recipe.rounds, recipe.seed, recipe.threads)
+        if recipe.tables:
+            folder.manifest["tables"]["familiar"] = joined.familiar_level(
+                system_of(folder), [one.source for one in dev]
+            )
     log.info("saved the model in %s", out)
 
 
 def _check(recipe: CharacterRecipe) -> None:
     check_recipe(recipe)
     check_rule(recipe.aligner, recipe.symmetrize)
+    if recipe.tables and (recipe.source, recipe.target) != ("ja", "ko"):
+        raise InputError("the tables are for --from ja --to ko; leave out --tables")
+    if recipe.tables:
+        load_tables()  # so that a bad row is reported before the long work
     if recipe.via:
         raise InputError("a character model has no pivot language; leave out --via")
     if recipe.aligner not in WORD_MODELS:

@@ -29,6 +29,10 @@ def system_of(folder: Folder) -> PhrasalSystem:
     match folder.manifest["system"]:
         case "pivot":
             return load_phrasal(folder, source, target, load_cascade(folder).stages)
+        case "characters" if "tables" in folder.manifest:
+            from lattice_mt.systems.tables.joined import with_tables
+
+            return with_tables(_load_characters(folder), folder.manifest["tables"]["familiar"])
         case "characters":
             return _load_characters(folder)
         case "tokenized":
