@@ -30,6 +30,7 @@ COMMANDS = {
     "score": "score translations against references",
     "export": "write a model as ARPA, or for Moses",
     "import": "make a model from a Moses one",
+    "draw": "draw any OpenFst machine",
     "info": "describe a model",
 }
 EXAMPLE = 'example:\n  lattice-mt translate "Tôi thích đọc sách."\n\nEach command has its own --help.'

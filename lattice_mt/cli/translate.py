@@ -13,7 +13,7 @@ import unicodedata
 
 from lattice_mt.cli.models import add_model, open_translator
 from lattice_mt.cli.options import add_pruning, add_text, add_threads, input_lines, pruning_changes, whole_number
-from lattice_mt.dictionary.glossary import read_terms
+from lattice_mt.dictionary.glossary import read_glossary
 from lattice_mt.errors import InputError
 from lattice_mt.kernels import in_threads
 from lattice_mt.progress import track
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--nbest", type=whole_number(1, MAX_NBEST), metavar="N", help="print `line ||| text ||| features ||| cost` rows"
     )
-    add("--glossary", metavar="FILE", help="rows of `term TAB translation`, which always win")
+    add("--glossary", metavar="FILE", help="rows of `term TAB translation`, or changes saved by `serve`")
     add("--plf", action="store_true", help="each input line is a lattice, in Moses's PLF")
     add("--explain", action="store_true", help="show where each output word came from")
     add("--json", action="store_true", help="print a JSON object for each line, with the explanation")
@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.glossary:
         system = translator.system
         translator = translator.with_glossary(
-            read_terms(arguments.glossary, system.source, system.target, arguments.encoding)
+            read_glossary(arguments.glossary, system.source, system.target, arguments.encoding)
         )
     lines = input_lines(arguments, [translator.system.source.code])
 

@@ -165,6 +165,11 @@ class Grammar:
                 for name in [rule] if rule else sorted(self.names):
                     archive[name] = self.transducer(name)
 
+    def _repr_svg_(self) -> str:
+        from lattice_mt.fst.drawing import draw_machine
+
+        return draw_machine(self.transducer(), "svg").decode()
+
     def _machine(self, rule: str | None, up: bool) -> Fst:
         name = rule or self.main
         if (name, up) not in self._loaded:

@@ -11,7 +11,6 @@ from lattice_mt.decode.decoder import Decoder, Phrase, Search, decode
 from lattice_mt.decode.options import Pruning
 from lattice_mt.decode.quality import statistics
 from lattice_mt.decode.tuning import Candidates, Tuned, tune
-from lattice_mt.dictionary.glossary import Glossary, apply_glossary
 from lattice_mt.fst.lattice import Kind, Lattice
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.kernels import in_threads
@@ -103,12 +102,11 @@ class PhrasalSystem:
         return Segment(start, end, source, pivot, self.target.join(phrase.words), list(dict.fromkeys(origins)))
 
 
-def sentence_stages(source: Language, symbols: Symbols, sentence: str, glossary: Glossary = Glossary()) -> Stages:
+def sentence_stages(source: Language, symbols: Symbols, sentence: str) -> Stages:
     """The cascade for text that the phrase table reads directly: a lattice with one path."""
-    tokens, keys, fixed = apply_glossary(source.tokenize(sentence), source, glossary)
-    keys = ["" if generic.is_verbatim(key) else key for key in keys]
-    lattice = Lattice.from_tokens([fixed.get(at, token) for at, token in enumerate(tokens)], keys, symbols)
-    return {"sentence": replace(lattice, source=tokens)}
+    tokens = source.tokenize(sentence)
+    keys = ["" if generic.is_verbatim(key) else key for key in source.keys(tokens)]
+    return {"sentence": Lattice.from_tokens(tokens, keys, symbols)}
 
 
 def save_decoder(decoder: Decoder, folder: Folder, prefix: str = "") -> None:

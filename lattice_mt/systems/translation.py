@@ -1,6 +1,6 @@
 """What every system gives back, and what it must offer to be used by a `Translator`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from lattice_mt.errors import InputError
@@ -8,6 +8,18 @@ from lattice_mt.fst.lattice import Lattice
 from lattice_mt.text.languages import Language
 
 Stages = Mapping[str, Lattice]  # a sentence's lattice after each step of a cascade; the last is the one to search
+
+
+class Cascaded(dict[str, Lattice]):
+    """Stages that keep the steps between them, so that a glossary can edit the last of `first` and take them again."""
+
+    def __init__(
+        self, first: Stages, steps: Mapping[str, Callable[[Lattice], Lattice]], weights: Mapping[str, float]
+    ) -> None:
+        super().__init__(first)
+        self.steps, self.weights = steps, weights  # the weights price the arcs
+        for name, step in steps.items():
+            self[name] = step(pick_stage(self))
 
 
 class Segment(NamedTuple):

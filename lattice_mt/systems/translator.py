@@ -3,19 +3,21 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
-from inspect import signature
 from itertools import product
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from lattice_mt.dictionary.glossary import make_glossary
+from lattice_mt.dictionary.glossary import Edit
 from lattice_mt.errors import InputError
 from lattice_mt.fst.formats import from_plf
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.kernels import in_threads
 from lattice_mt.systems.loading import load_system
 from lattice_mt.systems.phrasal import PhrasalSystem
-from lattice_mt.systems.translation import System, Translation, pick_stage
+from lattice_mt.systems.translation import Stages, System, Translation, pick_stage
+
+if TYPE_CHECKING:
+    from lattice_mt.systems.steering import Steering
 
 MAX_NBEST = 1000
 MAX_SENTENCE_LENGTH = 1000  # characters; a longer sentence is translated in parts
@@ -26,6 +28,7 @@ class Translator:
     """`Translator.load("model").translate("Tôi thích mèo.")`. It is safe to share between threads."""
 
     system: System
+    steering: "Steering | None" = None
 
     @classmethod
     def load(cls, folder: str | Path | None = None) -> "Translator":
@@ -42,14 +45,14 @@ class Translator:
             return self
         if not isinstance(self.system, PhrasalSystem):
             raise InputError("this system's search is exact, and has no beam or distortion limit; leave them out")
-        return Translator(replace(self.system, pruning=self.system.pruning._replace(**changes).checked()))  # type: ignore[arg-type]
+        return replace(self, system=replace(self.system, pruning=self.system.pruning._replace(**changes).checked()))  # type: ignore[arg-type]
 
-    def with_glossary(self, terms: Mapping[str, str]) -> "Translator":
-        """The same model, with these source terms always given these translations."""
-        system = self.system
-        if not (isinstance(system, PhrasalSystem) and "glossary" in signature(system.stages).parameters):
-            raise InputError("a glossary needs a model that works on words; for the ja→ko tables, use --table")
-        return Translator(replace(system, stages=partial(system.stages, glossary=make_glossary(terms, system.source))))  # type: ignore[call-arg]
+    def with_glossary(self, glossary: Mapping[str, str] | Iterable[Edit]) -> "Translator":
+        """The same model with these edits, or with these source terms always given these translations."""
+        from lattice_mt.systems.steering import steer
+
+        edits = [Edit(*term) for term in glossary.items()] if isinstance(glossary, Mapping) else glossary
+        return Translator(*steer(self.system, edits))
 
     def translate(self, text: str) -> str:
         """One output line for each line of `text`."""
@@ -63,7 +66,7 @@ class Translator:
         if not 1 <= count <= MAX_NBEST:
             raise InputError(f"an n-best list has from 1 to {MAX_NBEST} translations, not {count}")
         lattices = (self.lattice(sentence) for sentence in _in_parts(self.system.source.split(line)))
-        lists = [(self.system.search(one, count, explain), len(one.source)) for one in lattices if one.source]
+        lists = [(self.search(one, count, explain), len(one.source)) for one in lattices if one.source]
         while len(lists) > 1:  # by halves, so that a long paragraph is not copied once for each sentence
             joined = [self._joined(*lists[n], *lists[n + 1], count) for n in range(0, len(lists) - 1, 2)]
             lists = joined + lists[2 * len(joined) :]
@@ -81,7 +84,15 @@ class Translator:
 
     def lattice(self, sentence: str, stage: str | None = None) -> Lattice:
         """The lattice after a stage of the cascade; by default, the one that is searched."""
-        return pick_stage(self.system.stages(sentence), stage)
+        return pick_stage(self.stages(sentence), stage)
+
+    def stages(self, sentence: str) -> Stages:
+        return self.steering.stages(self.system, sentence) if self.steering else self.system.stages(sentence)
+
+    def search(self, lattice: Lattice, count: int, explain: bool) -> list[Translation]:
+        if self.steering:
+            return self.steering.search(self.system, lattice, count, explain)
+        return self.system.search(lattice, count, explain)
 
     def _joined(
         self, firsts: list[Translation], size: int, seconds: list[Translation], more: int, count: int

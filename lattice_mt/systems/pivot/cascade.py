@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.dictionary.glossary import Glossary, apply_glossary
+from lattice_mt.dictionary.glossary import Glossed
 from lattice_mt.dictionary.merge import Merged
 from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Arc, Lattice
@@ -20,7 +20,7 @@ from lattice_mt.systems.pivot.lookup import look_up, names, untranslated
 from lattice_mt.systems.pivot.rulebook import Rulebook
 from lattice_mt.systems.pivot.rules import apply_rules
 from lattice_mt.systems.pivot.segments import Segmented, segment
-from lattice_mt.systems.translation import Stages
+from lattice_mt.systems.translation import Cascaded, Stages
 from lattice_mt.text.languages import Language
 
 
@@ -62,27 +62,31 @@ class Cascade:
         if not (1 <= method.path_length <= MAX_PATH_LENGTH and 0 <= method.fluency_beam <= 1000 and method.margin >= 0):
             raise InputError(f"path_length is from 1 to {MAX_PATH_LENGTH}, fluency_beam up to 1000, and margin from 0")
 
-    def stages(self, sentence: str, glossary: Glossary = Glossary()) -> Stages:
+    def stages(self, sentence: str) -> Stages:
         method, weights = self.method, self._vector
-        glossed = apply_glossary(self.source.tokenize(sentence), self.source, glossary)
+        tokens = self.source.tokenize(sentence)
+        glossed = Glossed(tokens, self.source.keys(tokens), {})
         text = segment(glossed, self.source.code, self.dictionary, method.split_words, method.respell)
         lattice = replace(look_up(text, self.dictionary), describe=self._describe)
         lattice = lattice.with_arcs(self._other_arcs(text, lattice))
         lattice.arcs["cost"] = lattice.features @ weights
-        stages = {"segments": text.to_lattice(), "dictionary": lattice}
+        steps: dict[str, Callable[[Lattice], Lattice]] = {}
         if self.forms and method.inflect:
-            stages["inflected"] = lattice = inflect(lattice, self.forms, weights)
+            steps["inflected"] = partial(inflect, forms=self.forms, weights=weights)
         if self.rulebook and method.rules:
-            first_origin = len(self.dictionary.candidates)
-            stages["rules"] = lattice = apply_rules(lattice, text.keys, self.rulebook, weights, first_origin)
+            first = len(self.dictionary.candidates)
+            steps["rules"] = partial(
+                apply_rules, keys=text.keys, book=self.rulebook, weights=weights, first_origin=first
+            )
         if self.index and method.path_length > 1:
             expansion = Expansion(method.path_length, method.function_words)
-            stages["expanded"] = lattice = expand(lattice, self.index, expansion, weights)
+            steps["expanded"] = partial(expand, index=self.index, expansion=expansion, weights=weights)
         if self.fluency and method.fluency_beam:
-            stages["fluent"] = lattice = weigh_by_fluency(
-                lattice, self.fluency, weights, method.fluency_beam, method.margin
+            steps["fluent"] = partial(
+                weigh_by_fluency, model=self.fluency, weights=weights, beam=method.fluency_beam, margin=method.margin
             )
-        return stages | {"pruned": determinize_and_prune(lattice, method.margin)}
+        steps["pruned"] = partial(determinize_and_prune, margin=method.margin)
+        return Cascaded({"segments": text.to_lattice(), "dictionary": lattice}, steps, self.weights)
 
     @cached_property
     def _vector(self) -> np.ndarray:
