@@ -31,6 +31,7 @@ COMMANDS = {
     "export": "write a model as ARPA, or for Moses",
     "import": "make a model from a Moses one",
     "draw": "draw any OpenFst machine",
+    "serve": "open the inspector, to see and steer translations",
     "info": "describe a model",
 }
 EXAMPLE = 'example:\n  lattice-mt translate "Tôi thích đọc sách."\n\nEach command has its own --help.'

@@ -32,11 +32,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--plf", action="store_true", help="each input line is a lattice, in Moses's PLF")
     add("--explain", action="store_true", help="show where each output word came from")
     add("--json", action="store_true", help="print a JSON object for each line, with the explanation")
+    add("--html", nargs="?", const="-", metavar="FILE.html", help="write a report with pictures (default: print it)")
     add_threads(parser)
     add_pruning(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if arguments.html is not None:
+        from lattice_mt.cli import _report
+
+        _report.settle_options(arguments)
     translator = open_translator(arguments).with_pruning(**pruning_changes(arguments))
     if arguments.glossary:
         system = translator.system
@@ -44,6 +49,8 @@ def run(arguments: argparse.Namespace) -> None:
             read_glossary(arguments.glossary, system.source, system.target, arguments.encoding)
         )
     lines = input_lines(arguments, [translator.system.source.code])
+    if arguments.html:
+        return _report.write(translator, lines, arguments)
 
     def report(numbered: tuple[int, str]) -> str:
         number, line = numbered

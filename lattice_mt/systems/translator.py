@@ -65,7 +65,7 @@ class Translator:
         """Up to `count` distinct translations of a line, best first. A paragraph is split into sentences."""
         if not 1 <= count <= MAX_NBEST:
             raise InputError(f"an n-best list has from 1 to {MAX_NBEST} translations, not {count}")
-        lattices = (self.lattice(sentence) for sentence in _in_parts(self.system.source.split(line)))
+        lattices = (self.lattice(sentence) for sentence in self.sentences(line))
         lists = [(self.search(one, count, explain), len(one.source)) for one in lattices if one.source]
         while len(lists) > 1:  # by halves, so that a long paragraph is not copied once for each sentence
             joined = [self._joined(*lists[n], *lists[n + 1], count) for n in range(0, len(lists) - 1, 2)]
@@ -81,6 +81,10 @@ class Translator:
             raise InputError("only a trained model can translate a lattice; give one with --model")
         lattice = from_plf(line, self.system.decoder.table.source)
         return self.system.search(lattice, count, explain) if lattice.source else [Translation("", 0.0)]
+
+    def sentences(self, line: str) -> Iterator[str]:
+        """The parts of a line that are translated one by one."""
+        return _in_parts(self.system.source.split(line))
 
     def lattice(self, sentence: str, stage: str | None = None) -> Lattice:
         """The lattice after a stage of the cascade; by default, the one that is searched."""
