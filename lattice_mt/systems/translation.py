@@ -64,4 +64,4 @@ class System(Protocol):
 def pick_stage(stages: Stages, stage: str | None = None) -> Lattice:
     if stage is not None and stage not in stages:
         raise InputError(f"no stage is called {stage!r} here; choose from {', '.join(stages)}")
-    return stages[stage or next(reversed(stages))]
+    return stages[stage or list(stages)[-1]]
