@@ -69,5 +69,5 @@ def _load_characters(folder: Folder) -> PhrasalSystem:
     def copy(word: str) -> list[str]:
         return [] if drop_unknown and word not in (*characters.PLACEHOLDERS, characters.SPACE) else [word]
 
-    system = load_phrasal(folder, source, target, stages)
+    system = replace(load_phrasal(folder, source, target, stages), scored_units=characters.letters)
     return replace(system, decoder=replace(system.decoder, copy=copy, finish=partial(characters.restore, latin=latin)))

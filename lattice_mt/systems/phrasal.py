@@ -40,6 +40,7 @@ class PhrasalSystem:
     pruning: Pruning
     rerank: Callable[[Sequence[str]], float] | None = None
     capitalize: bool = False
+    scored_units: Callable[[Sequence[str]], Sequence[str]] = list  # what tuning counts n-grams of, given the tokens
 
     def search(self, lattice: Lattice, count: int, explain: bool) -> list[Translation]:
         found = self._decode(lattice, max(count, _LIST_SIZE) if self.rerank else count)
@@ -61,7 +62,7 @@ class PhrasalSystem:
 
     def tuned(self, dev: Sequence[Pair], rounds: int, seed: int, threads: int | None) -> tuple["PhrasalSystem", Tuned]:
         lattices = [pick_stage(self.stages(pair.source)) for pair in dev]
-        references = [self.target.tokenize(pair.target) for pair in dev]
+        references = [self.scored_units(self.target.tokenize(pair.target)) for pair in dev]
         names = self.feature_names(lattices[0])
 
         def with_weights(vector: np.ndarray) -> PhrasalSystem:
@@ -71,7 +72,9 @@ class PhrasalSystem:
             found = system._decode(lattices[n], _LIST_SIZE)
             table = system._features(found)
             order = np.argsort(table @ system._vector(names), kind="stable")
-            return Candidates(table[order], statistics([found.words(path) for path in order], references[n]))
+            return Candidates(
+                table[order], statistics([self.scored_units(found.words(path)) for path in order], references[n])
+            )
 
         def decode_all(vector: np.ndarray) -> Iterator[Candidates]:
             usable = [n for n, lattice in enumerate(lattices) if len(lattice)]

@@ -114,6 +114,11 @@ def join(tokens: Sequence[str]) -> str:
     return " ".join("".join(tokens).split())
 
 
+def letters(tokens: Sequence[str]) -> str:
+    """What character BLEU counts: every character but spaces, those of literals too."""
+    return "".join("".join(tokens).split())
+
+
 def lines_of(symbols: Iterable[str]) -> list[str]:
     """The text that `symbols` spells, line by line."""
     text = "".join(_WRITTEN.get(symbol, symbol) for symbol in symbols)

@@ -26,6 +26,7 @@ METHODS = ("follow", "plain", "baseline")
 FOLLOWING_ITERATIONS = (2, 2)  # after each search for anchors
 SURE_GAIN = 0.4  # of what the median character gains
 LEAST_GAIN = 0.1
+LEAST_JUDGED = 40  # tokens; a shorter document says too little, and can do little harm
 LEAST_MATCH = 0.3
 TWIN_COUNT = 1.0  # for a token that is spelled alike on both sides
 
@@ -106,7 +107,8 @@ def pair_documents(
     can_tell = np.median(matches) >= 2 * LEAST_MATCH
     if settings.method == "follow" and not can_tell:
         log.warning("most documents match poorly, so none is left out: they are too few to learn from, or mispaired")
-    left_out = (matches < LEAST_MATCH) & (settings.method == "follow" and can_tell and not settings.keep_all)
+    left_out = (matches < LEAST_MATCH) & (np.maximum(source.lengths, target.lengths) >= LEAST_JUDGED)
+    left_out &= settings.method == "follow" and can_tell and not settings.keep_all
     return Pairing(pieces[~left_out[pieces["document"]]], None, matches, left_out, lexicon, perplexities)
 
 
