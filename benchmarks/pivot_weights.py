@@ -58,13 +58,17 @@ def main():
 
     def decode_all(vector):
         weights = named(vector)
-        trial = replace(cascade, weights=weights, method=cascade.method._replace(margin=9.0))
+        trial = replace(cascade, weights=weights, method=cascade.method._replace(margin=7.0))
         full = np.array([name == "lm" for name in search.NAMES] + [weights.get(name, 0) for name in features.NAMES])
 
         def candidates(pair):
-            found = decode(decoder, trial.stages(pair.source)["fluent"], full, Pruning(100, 12.0, 30, 0), 60)
+            found = decode(decoder, trial.stages(pair.source)["fluent"], full, Pruning(2000, 40.0, 1000, 0), 60)
             outputs = [found.words(path) for path in range(len(found))]
-            return Candidates(found.features[:, columns], statistics(outputs, cascade.pivot.lookup_form(pair.target)))
+            values = found.features[:, columns]
+            values[:, 0] = (
+                found.paths.costs - values[:, 1:] @ full[columns[1:]]
+            )  # the LM, and the fixed weights with it
+            return Candidates(values, statistics(outputs, cascade.pivot.lookup_form(pair.target)))
 
         return in_threads(candidates, pairs)
 

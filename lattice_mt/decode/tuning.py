@@ -11,7 +11,8 @@ from lattice_mt.progress import log
 
 _RUNS = 4  # their results are averaged, which steadies MERT on a small dev set
 _SWEEPS = 3
-_LEAST_GAIN = 0.005
+_REACH, _POINTS = 0.4, 81  # of one line search
+_CAUTION = 0.5  # the quality that a move of 1 must gain, since the pool only describes weights near its own
 
 
 class Candidates(NamedTuple):
@@ -63,47 +64,45 @@ def tune(
 
 def optimize(pool: Pool, weights: np.ndarray, random: np.random.Generator, threads: int | None = None) -> np.ndarray:
     """Line searches along each feature and along random directions. The spread of costs stays as it was."""
-    sizes = np.diff(pool.bounds)
-
-    def spread(values: np.ndarray) -> float:
-        means = np.add.reduceat(values, pool.bounds[:-1], dtype=float) / sizes
-        return float(np.std(values - np.repeat(means, sizes)))
-
-    spreads = np.array([spread(values) for values in pool.features])
-    free, scale = np.flatnonzero(spreads > 1e-4), spread(weights.astype(np.float32) @ pool.features)
+    spreads = np.array([_spread(values, pool.bounds) for values in pool.features])
+    free, scale = np.flatnonzero(spreads), _spread(weights.astype(np.float32) @ pool.features, pool.bounds)
     if len(free) == 0 or scale == 0:
         return weights
-    units = np.eye(len(weights))[free] * scale / spreads[free, None]
+    # A move of 1 along a feature shifts costs about as much as they now differ.
+    units = (scale / np.maximum(spreads[free], 0.5)).astype(np.float32)
+    distances, axes = np.linspace(-_REACH, _REACH, _POINTS), np.eye(len(free))
 
     def climb(seed: int) -> np.ndarray:
-        chance, point = np.random.default_rng(seed), weights.astype(float)
-        costs = point.astype(np.float32) @ pool.features
+        chance, move = np.random.default_rng(seed), np.zeros(len(free))
+        costs = weights.astype(np.float32) @ pool.features
         for _ in range(_SWEEPS):
-            mixed = [chance.normal(size=min(3, len(units))) @ chance.permutation(units)[:3] / 2 for _ in units]
-            for direction in chance.permutation([*units, *mixed]):
-                slopes = sum(np.float32(direction[n]) * pool.features[n] for n in np.flatnonzero(direction))
-                distance = line_search(costs, slopes, pool.statistics, pool.bounds)
-                point += distance * direction
+            mixed = [chance.normal(size=min(3, len(axes))) @ chance.permutation(axes)[:3] / 2 for _ in axes]
+            for way in chance.permutation([*axes, *mixed]):
+                slopes = sum(np.float32(way[n]) * units[n] * pool.features[free[n]] for n in np.flatnonzero(way))
+                gains = _smoothed(quality_along(costs, slopes, pool.statistics, pool.bounds, _REACH, _POINTS))
+                gains -= _CAUTION * np.square(move + distances[:, None] * way).sum(axis=1)
+                distance = distances[np.argmax(gains)]
+                move += distance * way
                 costs += np.float32(distance) * slopes
-        return point * scale / max(spread(costs), 1e-9)
+        return move
 
-    found = np.mean(list(in_threads(climb, random.integers(1 << 31, size=_RUNS).tolist(), threads)), axis=0)
-    return np.where(spreads > 1e-4, found, weights)
-
-
-def line_search(costs: np.ndarray, slopes: np.ndarray, statistics: np.ndarray, bounds: np.ndarray) -> float:
-    """The distance, within ±0.4, at which the winners under `costs + distance * slopes` have the best quality.
-
-    Steps are kept short, since the pool only describes weights near those that it was decoded with.
-    """
-    return _best_distance(quality_along(costs, slopes, statistics, bounds, 0.4, 81), 0.4)
+    found = weights.astype(float)
+    found[free] += units * np.mean(list(in_threads(climb, random.integers(1 << 31, size=_RUNS).tolist(), threads)), 0)
+    found[free] *= scale / max(_spread(found.astype(np.float32) @ pool.features, pool.bounds), 1e-9)
+    return found
 
 
-def _best_distance(qualities: np.ndarray, reach: float) -> float:
-    # A broad peak carries over to new text; a narrow one is noise.
-    smooth = np.convolve(np.pad(qualities, 3, "edge"), np.array([1, 2, 3, 4, 3, 2, 1]) / 16, "valid")
-    middle, best = len(smooth) // 2, int(np.argmax(smooth))
-    return reach * (best - middle) / middle if smooth[best] > smooth[middle] + _LEAST_GAIN else 0.0
+def _spread(values: np.ndarray, bounds: np.ndarray) -> float:
+    """How far a candidate typically is from its sentence's mean, in those sentences whose candidates differ."""
+    sizes = np.diff(bounds)
+    squares = np.square(values - np.repeat(np.add.reduceat(values, bounds[:-1], dtype=float) / sizes, sizes))
+    sums = np.add.reduceat(squares, bounds[:-1])
+    return float(np.sqrt(sums.sum() / sizes[sums > 1e-6].sum())) if (sums > 1e-6).any() else 0.0
+
+
+def _smoothed(qualities: np.ndarray) -> np.ndarray:
+    """A broad peak carries over to new text; a narrow one is noise."""
+    return np.convolve(np.pad(qualities, 3, "edge"), np.array([1, 2, 3, 4, 3, 2, 1]) / 16, "valid")
 
 
 @kernel

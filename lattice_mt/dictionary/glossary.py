@@ -55,7 +55,7 @@ class Glossed(NamedTuple):
 
 
 def read_glossary(path: str | Path, source: Language, target: Language, encoding: str | None = None) -> list[Edit]:
-    name, edits, settled = name_of(path), [], {}
+    name, edits, settled = name_of(path), [], dict[str, str]()
     rows = [row for row in read_rows(path, encoding, (source.code, target.code)) if any(row.cells)]
     for line, cells in _body(rows, source.code, target.code, name):
         try:

@@ -125,7 +125,7 @@ def parse_att(lines: Iterable[str], name: str, spelling: Spelling = _AS_NUMBERS,
     is_numeric = all(re.fullmatch("[0-9]{1,9}", label) for label in labels)
     given, written = (
         {label: spell(int(label)) if is_numeric else label * (label not in _EPSILONS) for label in labels}
-        for spell in (_speller(table, spelling.characters) for table in spelling[:2])  # type: ignore[arg-type]
+        for spell in (_speller(table, spelling.characters) for table in spelling[:2])
     )
     finals, arcs = {}, []
     for number, cells in rows:

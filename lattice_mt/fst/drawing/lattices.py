@@ -67,14 +67,18 @@ def choose(lattice: Lattice, most: int | None = None, best: Sequence[int] | None
     rows, room = max(4, most // max(size, 10)), most - len(path)
     bundles: dict[tuple[int, int, Pen], list[int]] = defaultdict(list)
     totals: dict[tuple[int, int, Pen], int] = defaultdict(int)
-    kinds = lattice.arcs["kind"].tolist()
+    kinds, words, is_crowded = lattice.arcs["kind"].tolist(), lattice.arcs["words"].tolist(), len(lattice) > most
     for n in [*sorted(path), *(n for n in np.argsort(regrets(lattice), kind="stable").tolist() if n not in path)]:
         key = int(starts[n]), int(ends[n]), LOOKS.get(kinds[n], _PLAIN)[1]
         totals[key] += 1
-        if n in path or (room > 0 and key[1] <= size and len(bundles[key]) < rows):
+        has_room = room > 0 and key[1] <= size and len(bundles[key]) < rows
+        is_repeat = is_crowded and any(words[n] == words[other] for other in bundles[key])
+        if n in path or (has_room and not is_repeat):
             bundles[key].append(n)
             room -= n not in path
-    cards = [Card(*key, {n: lattice.arc(n) for n in own}, totals[key] - len(own)) for key, own in bundles.items()]
+    cards = [
+        Card(*key, {n: lattice.arc(n) for n in own}, totals[key] - len(own)) for key, own in bundles.items() if own
+    ]
     return Shown(cards, path, size)
 
 

@@ -91,11 +91,11 @@ def lay_out(machine: Machine, shown: Shown) -> Picture:
         label = f'<table fixedsize="true" border="0" width="{width:.0f}" height="{height}"><tr><td></td></tr></table>'
         lines.append(f"{start} -> {end} [label=<{label}> weight={20 if (start, end) in shown.best else 1}]")
     graph = place("\n".join([*lines, "}"]))
-    _, _, width, height = map(float, graph["bb"].split(","))
+    _, _, right, bottom = map(float, graph["bb"].split(","))
 
     def point(text: str) -> Point:
         x, y = text.split(",")[-2:]
-        return float(x) + MARGIN, height - float(y) + MARGIN
+        return float(x) + MARGIN, bottom - float(y) + MARGIN
 
     names, shapes, labels = [node["name"] for node in graph["objects"]], list[Shape](), list[Shape]()
     for placed in graph["edges"]:
@@ -114,7 +114,7 @@ def lay_out(machine: Machine, shown: Shown) -> Picture:
         shapes.append(Text(x, y + 4, _name(machine, state), 11, anchor="middle"))
     pens = {_pen(edge, shown) for edge in shown.edges}
     picture = Picture(
-        width + 2 * MARGIN, height + 2 * MARGIN, [*shapes, *labels], f"A machine of {machine.size} states"
+        right + 2 * MARGIN, bottom + 2 * MARGIN, [*shapes, *labels], f"A machine of {machine.size} states"
     )
     note = _note(machine, shown) + " Shaded states have hidden arcs." * bool(cut)
     return with_legend(picture, {name: pen for name, pen in _LEGEND.items() if pen in pens}, note)

@@ -47,7 +47,7 @@ def untranslated(text: Segmented, pivot: Language, dictionary: Merged) -> Iterat
         if at in text.fixed or generic.is_verbatim(token):
             yield Arc(at, at + 1, [text.fixed.get(at, token)], kind=Kind.TARGET, features=f.one_word())
         elif key in dictionary.words.ids and (at not in listed or not is_word or text.capitals[at]):
-            counted = [f.BORROWED, *[f.NAME] * (at in listed)] if is_word else []
+            counted = [f.BORROWED, *[f.NAME] * (at in listed) * (1 + (at == 0))] if is_word else []
             yield Arc(at, at + 1, [key], features=f.one_word(*counted), tags=tags * is_word)
         elif at not in listed:
             yield Arc(at, at + 1, [token], kind=Kind.UNKNOWN, features=f.one_word(f.UNKNOWN), tags=tags * is_word)
