@@ -97,7 +97,8 @@ def _sounded(word: Word, tables: Tables) -> tuple[str, str]:
 
 
 def _from_verbs(word: Word, tables: Tables) -> Korean:
-    """走り抜ける is 走る and 抜ける, and the noun 走り is 走る."""
+    """走り抜ける is 走る and 抜ける, and the noun 走り is 走る. Half of a compound is better than none."""
+    half: Korean = ()
     for name in word.names:
         if "sino" in word.traits or len(name) > _LONGEST_COMPOUND or not _KANJI.match(name):
             continue
@@ -106,9 +107,12 @@ def _from_verbs(word: Word, tables: Tables) -> Korean:
                 return (*verb, Morpheme("기", "final"))
             continue
         for cut in range(1, len(name) - 1):
-            if (first := _verb_of_stem(name[:cut], tables)) and (second := _verb(name[cut:], tables)):
-                return (*first, Morpheme("어", "final"), *second) if name[cut:] != "込む" else first
-    return ()
+            first, second = _verb_of_stem(name[:cut], tables), _verb(name[cut:], tables)
+            if first and second and name[cut:] != "込む":
+                return (*first, Morpheme("어", "final"), *second)
+            if cut > 1 and _KANJI.match(name[cut:]):
+                half = half or first or second
+    return half
 
 
 def _verb_of_stem(stem: str, tables: Tables) -> Korean:

@@ -100,8 +100,8 @@ def with_tables(learnt: PhrasalSystem, familiar: float = FAMILIAR) -> PhrasalSys
         return [key for at, part in enumerate(_PLACEHOLDER.split(word)) for key in ([part] if at % 2 else _keys(part))]
 
     stages = _Cascade(learnt, table_system(), float(familiar))
-    changes = {"stages": stages, "decoder": replace(learnt.decoder, copy=copy), "weights": WEIGHTS | learnt.weights}
-    return _JoinedSystem(**vars(learnt) | changes)
+    decoder = replace(learnt.decoder, copy=copy)
+    return _JoinedSystem(**vars(replace(learnt, stages=stages, decoder=decoder, weights=WEIGHTS | learnt.weights)))
 
 
 def with_users_tables(system: System, users: Iterable[str | Path], encoding: str | None = None) -> PhrasalSystem:

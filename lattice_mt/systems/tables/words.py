@@ -180,6 +180,7 @@ def _read_tag(surface: str, raw: str) -> _Tagged:
     elif minor == "助動詞語幹":
         pos = "auxiliary"
     potential = conjugation.startswith("下一段") and base_reading == f"{sound[:-1]}{_POTENTIAL_VOWEL.get(sound[-1:])}ル"
+    potential = potential or (lemma == "来る" and base.endswith("れる"))
     if potential := potential and pos == "verb" and base != "いける":  # that of てはいけない is a word of its own
         base = base[:-2] + _PLAIN_VOWEL.get(base[-2], "")
     marks = {
