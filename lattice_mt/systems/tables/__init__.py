@@ -2,6 +2,7 @@
 
     words ∘ entry and connection tables ∘ joins ∘ Korean conjugation
 
-`words` and `context` analyze the Japanese, `rows` reads the tables, `candidates` turns them into weighted arcs,
-`guesses` covers what they lack, and `korean` spells out a path. What they know of either language is in grammars/ja-ko.
+`tokens`, `words` and `context` analyze the Japanese. `rows` and `tables` read grammars/ja-ko, `candidates` turns rows
+into weighted arcs, and `guesses` covers the words that they lack. `korean` spells out a path, and `system` puts it all
+together. `chunks` and `joined` add the same arcs to a character model.
 """

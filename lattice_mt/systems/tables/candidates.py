@@ -14,7 +14,8 @@ from lattice_mt.systems.tables.guesses import guess, guess_loanword
 from lattice_mt.systems.tables.morphemes import Korean
 from lattice_mt.systems.tables.rows import Row
 from lattice_mt.systems.tables.tables import Tables
-from lattice_mt.systems.tables.words import ATTRIBUTIVE, CONTINUATIVE, FINAL, IMPERATIVE, Word
+from lattice_mt.systems.tables.tokens import Word
+from lattice_mt.systems.tables.words import ATTRIBUTIVE, CONTINUATIVE, FINAL, IMPERATIVE
 
 # An arc costs the sum of its features by these weights. By `early`, the first of two overlapping idioms wins.
 FEATURES = {"arcs": 1.0, "guesses": 0.5, "rank": 0.2, "score_lost": 0.1, "early": 0.01}
@@ -67,14 +68,14 @@ def find_candidates(words: Sequence[Word], tables: Tables) -> list[Candidate]:
     for start, word in enumerate(words):
         early = 1 - start / len(words)
         spans = _rows_by_end(words, start, tables)
+        alone = rank_rows(spans.pop(start + 1, ()), seen_from[start])
+        found += _arcs(alone, start, start + 1, early)
         for end, rows in spans.items():
-            context = seen_from[start] if end == start + 1 else _span_context(words, seen_from, start, end)
-            ranked = rank_rows(rows, context)
-            for rank, row in enumerate(ranked):
-                lost = max(ranked[0].score - row.score, 0)
-                found.append(Candidate(start, end, row.korean, row, early, row.score, rank, lost))
-            spans[end] = ranked
-        if not spans.get(start + 1):
+            ranked = rank_rows(rows, _span_context(words, seen_from, start, end))
+            if alone and alone[0].is_users and _is_noun_and_particles(words[start:end]):
+                ranked = [row for row in ranked if row.is_users]  # our row for 私の must not undo theirs for 私
+            found += _arcs(ranked, start, end, early)
+        if not alone:
             korean, origin = _stand_in(word, seen_from[start], tables) or guess(words, start, tables)
             found.append(
                 Candidate(start, start + 1, korean, origin, early, 0 if isinstance(origin, str) else origin.score)
@@ -97,6 +98,17 @@ def rank_rows(rows: Sequence[Row], context: Context) -> list[Row]:
     for row in sorted(fitting, key=lambda row: (not row.is_users, -row.score)):
         distinct.setdefault(row.korean, row)
     return list(distinct.values())
+
+
+def _arcs(ranked: Sequence[Row], start: int, end: int, early: float) -> list[Candidate]:
+    return [
+        Candidate(start, end, row.korean, row, early, row.score, rank, max(ranked[0].score - row.score, 0))
+        for rank, row in enumerate(ranked)
+    ]
+
+
+def _is_noun_and_particles(words: Sequence[Word]) -> bool:
+    return words[0].pos in ("noun", "name", "pronoun") and all(word.pos == "particle" for word in words[1:])
 
 
 def _rows_by_end(words: Sequence[Word], start: int, tables: Tables) -> dict[int, list[Row]]:

@@ -6,7 +6,8 @@ Japanese heads come last, so the predicate that governs a phrase is nearly alway
 from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import NamedTuple
 
-from lattice_mt.systems.tables.words import ATTRIBUTIVE, CONTINUATIVE, NOMINAL, POTENTIAL, Word
+from lattice_mt.systems.tables.tokens import POTENTIAL, Word
+from lattice_mt.systems.tables.words import ATTRIBUTIVE, CONTINUATIVE, NOMINAL
 
 EDGE = frozenset(["edge"])
 # What a predicate's auxiliaries say of it.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from lattice_mt.systems.tables.morphemes import Korean, Morpheme, predicate
 from lattice_mt.systems.tables.readings import foreign_sound, in_digits, japanese_sound, sino_korean
 from lattice_mt.systems.tables.tables import Tables
-from lattice_mt.systems.tables.words import Word
+from lattice_mt.systems.tables.tokens import Word
 
 _KANJI = re.compile("[一-鿿㐀-䶿々〆ヶ]+")
 _KANA = re.compile("[ぁ-ゖァ-ヺー]+")

@@ -14,7 +14,8 @@ from lattice_mt.grammar.mistakes import suggestion
 from lattice_mt.progress import log
 from lattice_mt.systems.tables.context import Context
 from lattice_mt.systems.tables.morphemes import NOTHING, Korean, parse_korean
-from lattice_mt.systems.tables.words import PARTS_OF_SPEECH, analyze
+from lattice_mt.systems.tables.tokens import PARTS_OF_SPEECH
+from lattice_mt.systems.tables.words import analyze
 from lattice_mt.text.files import name_of, read_lines
 from lattice_mt.text.japanese import normalize
 from lattice_mt.text.tables import header_columns, split_rows

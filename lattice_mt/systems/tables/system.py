@@ -14,7 +14,8 @@ from lattice_mt.systems.tables.context import add_features
 from lattice_mt.systems.tables.korean import push, spell, spell_stack
 from lattice_mt.systems.tables.morphemes import NOTHING, Korean, Morpheme, parse_korean, write_korean
 from lattice_mt.systems.tables.tables import Tables, load_tables
-from lattice_mt.systems.tables.words import Word, analyze
+from lattice_mt.systems.tables.tokens import Word
+from lattice_mt.systems.tables.words import analyze
 from lattice_mt.systems.translation import Segment, Stages, Translation
 from lattice_mt.text.japanese import normalize
 from lattice_mt.text.languages import Language, language

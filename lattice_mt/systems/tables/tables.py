@@ -12,7 +12,7 @@ from lattice_mt.systems.tables.context import CONTEXT_FEATURES, Features
 from lattice_mt.systems.tables.korean import Joins, read_joins
 from lattice_mt.systems.tables.readings import Readings, read_readings
 from lattice_mt.systems.tables.rows import Row, key_of, read_table, table_lines
-from lattice_mt.systems.tables.words import ANALYSIS_FEATURES
+from lattice_mt.systems.tables.tokens import ANALYSIS_FEATURES
 
 # Of two rows with one score, the earlier wins.
 ROW_FILES = ("particles", "predicates", "affixes", "senses", "idioms", "vocabulary", "names")

@@ -11,6 +11,12 @@ def test_a_users_default_beats_our_connection(with_rows):
     assert with_rows("に ; =한테").translate("先生に話す") == "선생님한테 이야기한다"
 
 
+def test_a_users_word_holds_before_a_particle_but_not_inside_an_idiom(with_rows):
+    translator = with_rows("私 ; 본인", "根 ; 근본")
+    assert translator.translate("私の本") == "본인의 책"
+    assert translator.translate("根も葉もない") == "밑도 끝도 없다"
+
+
 def test_two_columns_are_enough(with_rows):
     translator = with_rows(
         "東京 ; 동경", "食べる ; 잡수다", "寒い ; 쌀쌀하다", "機械翻訳 ; 자동 번역", "油を売る ; 놀다"
