@@ -93,7 +93,7 @@ def character_bleu(model, path, source):
     texts, references = sides if source == "ja" else sides[::-1]
     outputs = Translator.load(model).translate_all(texts)
     found, wanted = ([unicodedata.normalize("NFKC", line) for line in side] for side in (outputs, references))
-    return sacrebleu.corpus_bleu(found, [wanted], tokenize="char").score
+    return sacrebleu.corpus_bleu(found, [wanted], tokenize="char", force=True).score
 
 
 def main():
@@ -101,6 +101,7 @@ def main():
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--rows", nargs="+", choices=ROWS, default=ROWS[:5])
     parser.add_argument("--directions", nargs="+", choices=["ja-ko", "ko-ja"], default=["ja-ko", "ko-ja"])
+    parser.add_argument("--rounds", type=int, default=6, help="of tuning")
     parser.add_argument("--keep", type=Path, help="leave the models in this folder")
     arguments = parser.parse_args()
     for direction in arguments.directions:
@@ -108,7 +109,11 @@ def main():
         for row in arguments.rows:
             with tempfile.TemporaryDirectory() as scratch:
                 model = (arguments.keep or Path(scratch)) / f"{row}-{direction}"
-                dev = [] if row in TIMED_ONLY else ["--dev", arguments.data / "ja-ko/dev.tsv"]
+                dev = (
+                    []
+                    if row in TIMED_ONLY
+                    else ["--dev", arguments.data / "ja-ko/dev.tsv", "--rounds", arguments.rounds]
+                )
                 given = inputs(row, arguments.data, Path(scratch))
                 wall, cpu, megabytes = train(["--from", source, "--to", target, *given, *dev, "--out", model])
                 report = f"{direction} {row:9}  {wall:4.0f} s, CPU {cpu:4.0f} s, {megabytes:6,.0f} MB"

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_mt.align.links import Links, join_links
+from lattice_mt.fst.hashing import mix
 from lattice_mt.fst.symbols import Symbols
+from lattice_mt.kernels import inner, kernel
 from lattice_mt.phrases.extract import Side, bar, describe_side, extract, link_positions
 from lattice_mt.phrases.table import ORIENTATIONS, PHRASE, PhraseTable, Trie, assemble
 from lattice_mt.progress import track
@@ -122,8 +124,9 @@ def best_translations(source: np.ndarray, pairs: np.ndarray, limit: int) -> np.n
     cost = pairs["scores"] @ _RANKING + _RANKING_LM * pairs["lm_estimate"] + _RANKING_WORDS * pairs["length"]
     steps = np.clip(cost * 4096 + 2**30, 0, 2**31 - 1).astype(np.int64)  # one integer key sorts far faster than two
     order = np.argsort(source.astype(np.int64) << 32 | steps, kind="stable")
-    ordered = source[order]
-    return order[np.arange(len(order)) - np.searchsorted(ordered, ordered) < limit]
+    ordered, kept = source[order], np.ones(len(order), bool)
+    kept[limit:] = ordered[limit:] != ordered[: max(len(order) - limit, 0)]
+    return order[kept]
 
 
 def _count(
@@ -134,25 +137,51 @@ def _count(
         is_new = np.diff(found["source"], prepend=-1) != 0  # one place may give several pairs
         again = np.flatnonzero((np.bincount(sources[is_new]) > 1)[sources])
         found, sources, targets = found.take(again), sources[again], targets[again]
-    keys, pair_of, count = np.unique(sources.astype(np.int64) << 32 | targets, return_inverse=True, return_counts=True)
-    pairs = np.zeros(len(keys), PHRASE)
-    pairs["length"][pair_of] = found["length"]
-    spans = (found["target"], found["target"] + found["length"]), (found["source"], found["source"] + length)
-    for side, (start, end), lexical, unlinked in zip(sides[::-1], spans, (2, 3), (7, 6), strict=True):
-        best = np.full(len(keys), np.inf)  # a pair seen with several alignments gets the best of them
-        np.minimum.at(best, pair_of, side.cost_before[end] - side.cost_before[start])
-        pairs["scores"][:, lexical] = best
-        gaps = end - start - (side.linked_before[end] - side.linked_before[start])
-        pairs["scores"][:, unlinked] = np.bincount(pair_of, gaps, len(keys)) / count
+    keys, pair_of = np.unique(sources.astype(np.int64) << 32 | targets, return_inverse=True)
+    pairs, cells = np.zeros(len(keys), PHRASE), np.zeros((len(keys), 2, len(ORIENTATIONS)), np.int32)
+    count, digests = _add_up(found, pair_of, length, *sides, pairs, cells)
     # Most pairs are seen once or twice, so there are few distinct rows of orientation counts.
-    kinds = len(ORIENTATIONS)
-    cells = np.zeros((len(keys), 2, kinds), np.int32)
-    for direction, field in enumerate(("into", "out")):
-        np.add.at(cells.reshape(-1), (2 * pair_of + direction) * kinds + found[field], np.int32(1))
-    digests = cells.reshape(-1, 2 * kinds) @ np.random.default_rng(0).integers(1, 2**62, 2 * kinds)
-    _, firsts, pairs["orientation"] = np.unique(digests, return_index=True, return_inverse=True)
-    source, target = (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
-    return _Counted(source, target, count.astype(np.int32), source_count, pairs, cells[firsts])
+    distinct = np.unique(digests)
+    pairs["orientation"] = row_of = np.searchsorted(distinct, digests)
+    examples = np.empty(len(distinct), np.int64)
+    examples[row_of] = np.arange(len(keys))
+    return _Counted((keys >> 32).astype(np.int32), keys.astype(np.int32), count, source_count, pairs, cells[examples])
+
+
+@kernel
+def _add_up(
+    found: np.ndarray,
+    pair_of: np.ndarray,
+    length: int,
+    source: Side,
+    target: Side,
+    pairs: np.ndarray,
+    cells: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Fills in the pairs and their orientation counts. Returns how often each was seen, and a hash of those counts."""
+    for n in range(len(found)):
+        one, pair = found[n], pairs[pair_of[n]]
+        _add_span(target, one.target, one.target + one.length, pair, 2, 7)
+        _add_span(source, one.source, one.source + length, pair, 3, 6)
+        pair.length = one.length
+        cells[pair_of[n], 0, one.into] += 1
+        cells[pair_of[n], 1, one.out] += 1
+    counts, digests = np.zeros(len(pairs), np.int32), np.ones(len(pairs), np.int64)
+    for n in range(len(pairs)):
+        for way in range(cells.shape[2]):
+            counts[n] += cells[n, 0, way]
+            digests[n] = mix(digests[n], cells[n, 0, way] << 32 | cells[n, 1, way])
+        pairs[n].scores[6] /= counts[n]
+        pairs[n].scores[7] /= counts[n]
+    return counts, digests
+
+
+@inner
+def _add_span(side: Side, start: int, end: int, pair: np.void, lexical: int, unlinked: int) -> None:
+    cost = side.cost_before[end] - side.cost_before[start]
+    if pair.length == 0 or cost < pair.scores[lexical]:  # a pair seen with several alignments gets the best of them
+        pair.scores[lexical] = cost
+    pair.scores[unlinked] += end - start - (side.linked_before[end] - side.linked_before[start])
 
 
 def _places_of(words: Sequence[str], text: Sentences) -> np.ndarray:

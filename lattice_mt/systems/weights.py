@@ -36,9 +36,9 @@ CHARACTERS = PHRASES | {
     "rare_source": 0.6,
     "unlinked_source": 0.0,
     "phrases": -0.1,
-    "words": -0.35,
+    "words": -0.15,
     "lm": 0.26,
-    "into_monotone": 0.15,
+    "into_monotone": 0.4,
     "out_monotone": 0.0,
 }
 PIVOT = PHRASES | {

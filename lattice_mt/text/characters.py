@@ -5,6 +5,7 @@ Latin word or several, a number, a piece of code) is one token, and tables know 
 one phrase serve every function name, and no phrase can misspell one.
 """
 
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
@@ -30,7 +31,8 @@ _ODD_SPACING = regex.compile(r"\s{2,}|[^\S \n]")
 _LINE_BREAK = regex.compile(r"[\n\r\f\x85\u2028\u2029]")
 _LETTER = r"0-9A-Za-zÀ-ÖØ-öø-ɏḀ-ỿ"
 _HAS_LETTER = regex.compile(f"[{_LETTER}]")
-_LATIN_RUN = regex.compile(rf"((?:`[^`\n]+`|[!-~{_LETTER}])(?:`[^`\n]+`|[ -~{_LETTER}])*)")
+_LATIN_RUN = re.compile(rf"(?:`[^`\n]+`|[!-~{_LETTER}])(?:[ -_a-~{_LETTER}]+|`[^`\n]+`|`)*")
+_PLAIN_WORD = re.compile(rf"([{_LETTER}]++(?:[._/ -][{_LETTER}]++)*+)[.,)]? ?")
 _NUMBER_OR_ADDRESS = regex.compile(rf"(`[^`\n]+`|{ADDRESS}|[0-9]+(?:[.,:/-][0-9]+)*)")
 # Within a run of ASCII: brackets and quotes count as code only if they close, and a mark that ends a clause does not.
 _LITERAL = regex.compile(
@@ -140,7 +142,7 @@ def _literal_spans(text: str, latin: bool) -> Iterator[tuple[int, int]]:
         yield from (found.span() for found in _NUMBER_OR_ADDRESS.finditer(text))
         return
     for run in _LATIN_RUN.finditer(text):
-        if (word := run[0].rstrip()).isalnum():
-            yield run.start(), run.start() + len(word)
-        else:
+        if word := _PLAIN_WORD.fullmatch(run[0]):  # nearly all are, and the full pattern is slow
+            yield run.start(), run.start() + word.end(1)
+        elif len(run[0].rstrip()) > 1:
             yield from (found.span() for found in _LITERAL.finditer(text, *run.span()) if is_literal(found[0]))

@@ -6,13 +6,40 @@ from lattice_mt.align.documents.baseline import induce_dictionary
 from lattice_mt.align.documents.pairing import Lexicon
 from lattice_mt.align.links import Links
 from lattice_mt.align.words import apply_aligner, train_aligner
+from lattice_mt.text.characters import PARAGRAPH, SPACE
 from lattice_mt.text.corpus import Sentences
 
 SAMPLE_CELLS = 30_000_000
+_SPACED = 0.1  # the least share of spaces, in a language that puts them between its words
 
 
 def link_pieces(
     source: Sentences, target: Sentences, lexicon: Lexicon, model: str, rule: str, threads: int | None, seed: int = 0
+) -> Links:
+    """A space that only one language writes translates nothing. Left unlinked, it may join a phrase on either side."""
+    spacing = [np.array([word in (SPACE, PARAGRAPH) for word in text.words])[text.ids] for text in (source, target)]
+    if min(marks.mean() for marks in spacing) > _SPACED:
+        return _link(source, target, lexicon, model, rule, threads, seed)
+    places = [np.flatnonzero(~marks).astype(np.int32) for marks in spacing]
+    one, other = (
+        Sentences(text.ids[own], np.searchsorted(own, text.offsets), text.words)
+        for text, own in zip((source, target), places, strict=True)
+    )
+    links = _link(one, other, lexicon, model, rule, threads, seed)
+
+    def put_back(ends: np.ndarray, bare: Sentences, own: np.ndarray, text: Sentences) -> np.ndarray:
+        bare_starts, starts = (
+            np.repeat(side.offsets[:-1].astype(np.int32), np.diff(links.offsets)) for side in (bare, text)
+        )
+        return own[ends + bare_starts] - starts
+
+    return Links(
+        put_back(links.source, one, places[0], source), put_back(links.target, other, places[1], target), links.offsets
+    )
+
+
+def _link(
+    source: Sentences, target: Sentences, lexicon: Lexicon, model: str, rule: str, threads: int | None, seed: int
 ) -> Links:
     """An alphabet is learnt from little text, so the aligner trains on a sample, which favours the cheap short pairs.
 
