@@ -1,7 +1,7 @@
 """Counts and scores the phrase pairs of a linked corpus, one source length at a time to keep memory low."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -177,7 +177,7 @@ def _add_up(
 
 
 @inner
-def _add_span(side: Side, start: int, end: int, pair: np.void, lexical: int, unlinked: int) -> None:
+def _add_span(side: Side, start: int, end: int, pair: Any, lexical: int, unlinked: int) -> None:
     cost = side.cost_before[end] - side.cost_before[start]
     if pair.length == 0 or cost < pair.scores[lexical]:  # a pair seen with several alignments gets the best of them
         pair.scores[lexical] = cost

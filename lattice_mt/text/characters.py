@@ -37,9 +37,11 @@ _NUMBER_OR_ADDRESS = regex.compile(rf"(`[^`\n]+`|{ADDRESS}|[0-9]+(?:[.,:/-][0-9]
 # Within a run of ASCII: brackets and quotes count as code only if they close, and a mark that ends a clause does not.
 _LITERAL = regex.compile(
     r"""(?(DEFINE)
-        (?P<group> \((?:[^()]++|(?&group))*+\) | \[(?:[^][]++|(?&group))*+\] | \{(?:[^{}]++|(?&group))*+\} )
+        (?P<flat> [^][(){}]++ | [([{] [^][(){}]*+ [])}] )
+        (?P<nested> (?&flat) | [([{] (?&flat)*+ [])}] )
+        (?P<group> [([{] (?: (?&nested) | [([{] (?&nested)*+ [])}] )*+ [])}] )  # four deep, to keep the time linear
         (?P<quote> `[^`]+` | "[^"]*" )
-        (?P<plain> [^][(){}"\ .,:;!?] | [.,:;!?]++(?=[^\ )\]"]) ) )
+        (?P<plain> [^][(){}"\ .,:;!?] | [.,:;!?]{1,9}+(?=[^\ .,:;!?)\]"]) ) )
     (?! [,:;?] | (?<=\p{Hangul})[.!] ) (?: (?=`)(?&quote) | (?&plain) | (?=[{[])(?&group) )
     (?: \ ? (?: (?=`)(?&quote) | (?&plain) | (?=[{[])(?&group) ) | (?&group) | (?<=[])]);
       | (?<= = | (?<![A-Za-z])(?:if|for|while|in|return) ) \ ? (?: (?&quote) | (?&group) ) )*+""",

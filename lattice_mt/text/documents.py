@@ -77,6 +77,10 @@ def _json_documents(
     for number, line in enumerate(read_lines(path, encoding, codes), 1):
         if not line.strip():
             continue
+        if line.strip() == "[" or line.lstrip().startswith("[{"):
+            raise InputError(
+                "this is one JSON array; write an object on each line, as `jq -c '.[]'` does", name, number
+            )
         try:
             record = json.loads(line, strict=False)
         except (ValueError, RecursionError) as error:
@@ -92,7 +96,9 @@ def _json_documents(
             next((fields[key] for key in ("id", "name", "title") if fields.get(key) is not None), f"line {number}")
         )
         for code, text in zip(codes, texts, strict=True):
-            if not isinstance(text, str) or _NOT_TEXT.search(text):
+            if isinstance(text, str) and (bad := _NOT_TEXT.search(text)):
+                raise InputError(f'"{code}" is not text: it holds U+{ord(bad[0]):04X}; remove that', name, number)
+            if not isinstance(text, str):
                 raise InputError(f'"{code}" is not text; it must be a string, or a list of paragraphs', name, number)
         yield f"{name}:{number}", _NOT_TEXT.sub("\ufffd", title), texts
 

@@ -70,3 +70,7 @@ def test_no_character_is_lost(seed):
         assert "".join(tokenize(text)) == tidy(text) == tidy(tidy(text))
         assert sum(map(characters.written_length, symbols(text))) == len(tidy(text))
         assert all(token == token.strip() for token in tokenize(text) if is_literal(token))
+
+
+def test_brackets_that_never_close_are_plain_characters():
+    assert tokenize("a(" * 5000) == ["a", "("] * 5000

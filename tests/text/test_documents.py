@@ -56,11 +56,12 @@ def test_a_document_that_lacks_a_side_is_skipped_and_named(tmp_path, caplog):
     [
         (LINE[:-3], "broken JSON"),
         ("[" * 100_000, "broken JSON"),
+        (f"[{LINE}]", "this is one JSON array"),
         ("[1]", "not a JSON object"),
         ('{"ja": 1, "ko": "말"}', '"ja" is not text'),
         ('{"ja": "本", "ko": "\\ud800"}', '"ko" is not text'),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_broken_line_is_reported_with_its_number(tmp_path, line, cause):
     with pytest.raises(InputError, match=f"docs.jsonl:3: {cause}"):

@@ -1,0 +1,70 @@
+"""Characters a second on one thread, and memory, ours beside Moses's with the very same model and weights.
+
+    python benchmarks/character_decoding.py --data DIR --model DIR [--moses /path/to/moses]
+
+The model is a ja-ko one, as `documents.py --keep` leaves it. Each decoder's start-up is timed with no input, and
+taken off. Moses needs a KenLM built for order 9, and is given split text and tables cut down to the test set.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from moses import pairs_used
+
+from lattice_mt import Translator
+from lattice_mt.systems.moses import export_moses
+from lattice_mt.text.escapes import escape
+from lattice_mt.text.tables import read_pairs
+
+SEARCHES = {
+    "the paper's search, stack 20": ["-search-algorithm", "0", "-stack", "20"],
+    "cube pruning, 40 a stack": ["-search-algorithm", "1", "-cube-pruning-pop-limit", "40"],
+}
+
+
+def run(command, lines):
+    """CPU seconds and peak memory in MB."""
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as given, tempfile.TemporaryFile() as out:
+        given.writelines(line + "\n" for line in lines)
+        given.seek(0)
+        process = subprocess.Popen(command, stdin=given, stdout=out, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        out.seek(0)
+        if status or len(out.readlines()) != len(lines):
+            sys.exit(f"{command[0]} failed")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--model", type=Path, required=True)
+    parser.add_argument("--moses", type=Path, help="the decoder's binary")
+    arguments = parser.parse_args()
+    lines = [pair.source for pair in read_pairs([arguments.data / "ja-ko/test.tsv"], "ja", "ko")]
+    size = sum(map(len, lines))
+    ours = [sys.executable, "-m", "lattice_mt", "translate", "--model", arguments.model, "--threads", "1"]
+    start_up = min(run(ours, ["あ"])[0] for _ in range(2))  # one letter, so that the kernels are loaded
+    seconds, megabytes = run(ours, lines)
+    speed = size / (seconds - start_up)
+    print(f"lattice-mt: {speed:,.0f} characters a second, {megabytes:,.0f} MB, start-up {start_up:.1f} s", flush=True)
+    if not arguments.moses:
+        return
+    translator = Translator.load(arguments.model)
+    lattices, system = [translator.lattice(line) for line in lines], translator.system
+    split = [" ".join(map(escape, system.source.lookup_form(line))) for line in lines]
+    with tempfile.TemporaryDirectory() as folder:
+        export_moses(system, folder, pairs_used(system.decoder.table.phrases, lattices))
+        moses = [arguments.moses, "-f", f"{folder}/moses.ini", "-v", "0", "-threads", "1"]
+        start_up, _ = run(moses, [])
+        for name, options in SEARCHES.items():
+            theirs = size / (run(moses + options, split)[0] - start_up)
+            print(f"Moses, {name}: {theirs:,.0f} a second, start-up {start_up:.1f} s; ratio {speed / theirs:.1f}")
+
+
+if __name__ == "__main__":
+    main()
