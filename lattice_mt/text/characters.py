@@ -55,7 +55,7 @@ _JOINER = regex.compile(r"[\p{M}\u200d\p{Emoji_Modifier}\p{Regional_Indicator}]"
 def character_language(code: str, latin: bool = False) -> Language:
     """With `latin`, Latin letters are the text itself, and only numbers, addresses and `code` are literals."""
     space = "" if language(code).code[:2] in _UNSPACED else " "
-    return Language(code, partial(tokenize, latin=latin), partial(keys, latin=latin), join, space)
+    return Language(code, partial(tokenize, latin=latin), partial(keys, latin=latin), partial(join, latin=latin), space)
 
 
 def spelled_language(code: str, latin: bool = False) -> Language:
@@ -114,8 +114,14 @@ def restore(words: list[str], source: Sequence[str], latin: bool = False) -> lis
     return [next(literals, "") if word in PLACEHOLDERS else _SPACING.get(word, word) for word in words]
 
 
-def join(tokens: Sequence[str]) -> str:
-    return " ".join("".join(tokens).split())
+def join(tokens: Sequence[str], latin: bool = False) -> str:
+    """Where the words between two literals were dropped, a space keeps 1 and 2 from becoming 12."""
+    parts, after_literal = [], False
+    for token in tokens:
+        literal = is_literal(token, latin)
+        parts.append(" " + token if literal and after_literal else token)
+        after_literal = literal
+    return " ".join("".join(parts).split())
 
 
 def letters(tokens: Sequence[str]) -> str:

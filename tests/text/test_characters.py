@@ -74,3 +74,8 @@ def test_no_character_is_lost(seed):
 
 def test_brackets_that_never_close_are_plain_characters():
     assert tokenize("a(" * 5000) == ["a", "("] * 5000
+
+
+def test_two_literals_never_run_together():
+    assert join(["1", "2", "개"]) == "1 2개"
+    assert join(["a", "b", "1", "2"], latin=True) == "ab1 2"
