@@ -11,7 +11,7 @@ from typing import Any
 
 SECONDS, MEGABYTES = 30, 2048
 _PROCESSES = 2
-_OUT_OF_MEMORY = (3, -signal.SIGABRT, -signal.SIGKILL)  # as Python, C++ and the system each say it
+_OUT_OF_MEMORY = (3, 127, -signal.SIGABRT, -signal.SIGKILL)  # as the playground, glibc, C++ and the system say it
 _ADVICE = "look for a complement or a context that must remember many symbols"
 
 

@@ -26,13 +26,14 @@ FIRST_GRAMMAR = """\
 
 Vowel = chars("aeiou");
 Sibilant = chars("sxz") | "ch" | "sh";
+Noun = ("a".."z")+ (<singular> | <plural>);
 
 Suffix = <plural> -> "+s", <singular> -> 0;
 YToI = "y" -> "ie" || (. - Vowel) _ "+s";
 InsertE = 0 -> "e" || Sibilant "+" _ "s";
 Join = "+" -> 0;
 
-Plural = Suffix .o. YToI .o. InsertE .o. Join;
+Plural = Noun .o. Suffix .o. YToI .o. InsertE .o. Join;
 
 test "fox<plural>" -> "foxes";
 test "city<plural>" -> "cities";

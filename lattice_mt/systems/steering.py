@@ -4,6 +4,7 @@ An edit holds wherever its source occurs. It changes the lattice, which is all t
 first one that later steps build on, and then each that they build, so that no step brings back what was taken out.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -23,6 +24,7 @@ from lattice_mt.text import characters
 from lattice_mt.text.languages import Language, share_in
 
 _FIRST_ORIGIN = 1 << 30  # above any system's own
+_LATIN = "[a-zÀ-ɏḀ-ỿ]"
 _DEPTHS = (30, 200, 1000)  # of the n-best lists in which to look for an output with no forbidden words
 
 
@@ -59,18 +61,18 @@ class Steering:
         return {**stages, last: lattice}
 
     def search(self, system: System, lattice: Lattice, count: int, explain: bool) -> list[Translation]:
-        """Phrases are no part of the lattice, so outputs that have forbidden words are passed over afterwards."""
+        """Phrases and runs of short arcs can spell forbidden words too, so outputs that have them are passed over."""
         bans = [match for match in self.matches(system.source, lattice.source) if match.edit.action == "forbid"]
         if not bans:
             return system.search(lattice, count, explain)
         for depth in (count, *(depth for depth in _DEPTHS if depth > count)):
             found = system.search(lattice, depth, True)
-            if allowed := [one for one in found if not any(_breaks(one, ban) for ban in bans)]:
+            if allowed := [one for one in found if not any(_writes(one, ban) or _reads(one, ban) for ban in bans)]:
                 return allowed[:count]
-        broken = [ban for ban in bans if _breaks(found[0], ban)]  # with nothing else to say, copy the source
-        copies = [
-            ban._replace(edit=Edit("", system.source.join(lattice.source[ban.start : ban.end]))) for ban in broken
-        ]
+        copies = []  # with nothing else to say, the source is copied
+        for ban in (ban for ban in bans if _writes(found[0], ban)):
+            text = system.source.join(lattice.source[ban.start : ban.end])
+            copies.append(ban._replace(edit=Edit(text, DROP if _contains(text, ban.words) else text)))
         return system.search(_edited(lattice, _apart(copies), system.target, traced=False), count, explain)
 
     def matches(self, source: Language, tokens: Sequence[str]) -> list[Match]:
@@ -85,7 +87,7 @@ class Steering:
 
         def is_overruled(match: Match) -> bool:
             rivals = (one for one in settled if one.start < match.end and match.start < one.end)
-            return any(match.edit.action == "entry" or _squeezed(match.words) in _squeezed(one.words) for one in rivals)
+            return any(match.edit.action == "entry" or _contains(one.words, match.words) for one in rivals)
 
         return settled + [match for match in found if not (match.settles or is_overruled(match))]
 
@@ -144,14 +146,14 @@ def _through_cascade(stages: Cascaded, matches: list[Match], target: Language) -
         return f"glossary: {edit.action} {edit.source} → {edit.words}"
 
     lattice = replace(_edited(first, matches, target, traced=True), describe=describe)
-    done[next(reversed(done))] = lattice = _priced(lattice, stages.weights)
+    done[list(done)[-1]] = lattice = _priced(lattice, stages.weights)
     for name, step in stages.steps.items():
         built = step(lattice)
         kept = _unforbidden(built, matches)
         for number, match in enumerate(matches, _FIRST_ORIGIN):
             for n in _overlapping(built, match) if match.settles else ():
                 kept[n] &= number in built.arcs["origins"][n] and _has(built, n, match.words)
-        done[name] = lattice = _connected(built.select(np.flatnonzero(kept)), lattice)
+        done[name] = lattice = _connected(built.select(np.flatnonzero(kept)), matches, lattice)
     return done
 
 
@@ -173,7 +175,7 @@ def _edited(lattice: Lattice, matches: Sequence[Match], target: Language, traced
             tags = int(lattice.arcs["tags"][min(twins, key=lattice.arcs["cost"].__getitem__)]) if twins else NOUN
             arcs = _new_arcs(lattice, match, target, traced)
             added += (arc._replace(origins=[number], tags=tags or NOUN) if traced else arc for arc in arcs)
-    return _connected(lattice.select(np.flatnonzero(kept)).with_arcs(added))
+    return _connected(lattice.select(np.flatnonzero(kept)).with_arcs(added), matches)
 
 
 def _new_arcs(lattice: Lattice, match: Match, target: Language, in_pivot: bool) -> Iterator[Arc]:
@@ -186,7 +188,7 @@ def _new_arcs(lattice: Lattice, match: Match, target: Language, in_pivot: bool) 
         yield _arc(lattice, match.start, match.end, words, Kind.DICTIONARY)
         return
     writes_spaces = target.space and " " in target.tokenize("가 나")  # then the language model decides where they go
-    for form in (text, f" {text}", f"{text} ", f" {text} ") if writes_spaces else (text,):
+    for form in (text, f" {text}", f" {text} ") if writes_spaces else (text,):
         yield _arc(lattice, match.start, match.end, [form], Kind.TARGET)
 
 
@@ -207,14 +209,16 @@ def _unforbidden(lattice: Lattice, matches: Sequence[Match]) -> np.ndarray:
     return kept
 
 
-def _connected(lattice: Lattice, earlier: Lattice | None = None) -> Lattice:
+def _connected(lattice: Lattice, matches: Sequence[Match], earlier: Lattice | None = None) -> Lattice:
     """Only the arcs on whole paths. A gap is bridged by an arc of the `earlier` stage, or else by a copy."""
     while (stuck := max(reached := _reach(0, lattice.arcs[["start", "end"]].tolist()))) < len(lattice.source):
         if earlier and len(spare := np.flatnonzero(earlier.arcs["start"] == stuck)):
             bridge = earlier.select(spare[[earlier.arcs["cost"][spare].argmin()]])
             lattice = lattice.extended(bridge.arcs, bridge.features)
         else:
-            lattice = lattice.with_arcs([_arc(lattice, stuck, stuck + 1, [lattice.source[stuck]], Kind.UNKNOWN)])
+            token = lattice.source[stuck]
+            is_forbidden = any(one.start == stuck and one.words.lower() == token.lower() for one in matches)
+            lattice = lattice.with_arcs([_arc(lattice, stuck, stuck + 1, [token] * (not is_forbidden), Kind.UNKNOWN)])
     ending = _reach(len(lattice.source), lattice.arcs[["end", "start"]].tolist()[::-1])
     useful = np.isin(lattice.arcs["start"], list(reached)) & np.isin(lattice.arcs["end"], list(ending))
     return lattice.select(np.flatnonzero(useful))
@@ -245,11 +249,16 @@ def _overlapping(lattice: Lattice, match: Match) -> list[int]:
     return np.flatnonzero((lattice.arcs["start"] < match.end) & (lattice.arcs["end"] > match.start)).tolist()
 
 
-def _breaks(translation: Translation, ban: Match) -> bool:
+def _writes(translation: Translation, ban: Match) -> bool:
     parts = [part for part in translation.segments if part.start < ban.end and ban.start < part.end]
-    if not ban.words:
-        return not any(part.target for part in parts)
-    return _squeezed(ban.words) in _squeezed("".join(part.target for part in parts))
+    return _contains(" ".join(part.target for part in parts), ban.words)
+
+
+def _reads(translation: Translation, ban: Match) -> bool:
+    """For a ban on one token, every arc that could break it has gone already."""
+    parts = sorted(part for part in translation.segments if part.start < ban.end and ban.start < part.end)
+    read = " ".join(word for part in parts for word in part.pivot.split())
+    return ban.end - ban.start > 1 and f" {ban.edit.words} ".lower() in f" {read} ".lower()
 
 
 def _has(lattice: Lattice, n: int, words: str) -> bool:
@@ -261,11 +270,15 @@ def _spelled(lattice: Lattice, n: int) -> str:
     return " ".join(" ".join(lattice.symbols.spell(arc["words"][: arc["length"]].tolist())).split())
 
 
-def _squeezed(text: str) -> str:
-    return "".join(text.lower().split()) or DROP
+def _contains(text: str, words: str) -> bool:
+    """However they are spaced, but not inside a longer Latin word. Only an empty text contains no words."""
+    if not (letters := "".join(words.split())):
+        return not text.strip()
+    pattern = " *".join(map(re.escape, letters))
+    return bool(re.search(f"(?i)(?!(?<={_LATIN}){_LATIN}){pattern}(?!(?<={_LATIN}){_LATIN})", text))
 
 
 def _keys(source: Language, tokens: Sequence[str]) -> list[str]:
     """A character model's key for a Latin word or a number is a placeholder, which would match any other."""
     keys = zip(tokens, source.keys(tokens), strict=True)
-    return [token.lower() if key in characters.PLACEHOLDERS else key for token, key in keys]
+    return ["".join((token.lower() if key in characters.PLACEHOLDERS else key).split()) for token, key in keys]

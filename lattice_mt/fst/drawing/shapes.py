@@ -174,4 +174,4 @@ def _ems(letter: str) -> float:
         return 0.48
     if base in "mwMW@%" or not (base.isascii() or (base < "\u0530" and base.isalnum())):
         return 1.04
-    return 0.66 if base.islower() or base.isdigit() else 0.8
+    return 0.66 if base.islower() or base.isdigit() else 0.85

@@ -23,7 +23,8 @@ export function arcPanel(frame, steering, showMore) {
   }
 
   function chooseWord(word) {
-    const row = frame.querySelector(`.arc[data-segment="${word.dataset.segment}"]`);
+    const own = rows().filter((one) => one.dataset.segment === word.dataset.segment);
+    const row = own.sort((one, other) => arcOf(one).start - arcOf(other).start)[0];
     const shown = row ?? frame.querySelector(`[data-segment="${word.dataset.segment}"]`);
     const [box, around] = [shown?.getBoundingClientRect(), frame.getBoundingClientRect()];
     if (box && (box.left < around.left || box.right > around.right)) frame.scrollLeft += box.left - around.left - 40;

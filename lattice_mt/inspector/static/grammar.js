@@ -41,7 +41,7 @@ export function grammarView(about) {
     $("word").placeholder = show() === "paradigm" ? "a lemma" : "a word";
     $("up").checked = address.get("up") === "true";
     $("word").hidden = !asksWord;
-    $("rule").hidden = show() === "examples";
+    $("grammar-controls").hidden = show() === "examples";
     $("direction").hidden = show() !== "derivation";
     $("table-svg").hidden = $("result").hidden = show() === "transducer";
     offer(states, [24, 60, 150].map((count) => [count, `${count} states`]), address.count("states", 24));

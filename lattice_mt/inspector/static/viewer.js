@@ -31,8 +31,11 @@ export function viewer(parent, fileName, ...controls) {
   }
 
   function fit(least) {
-    const room = frame.offsetWidth - 20; // of which a scroll bar may take some
-    if (picture) resize(Math.min(1.15, Math.max(least, room / picture.viewBox.baseVal.width)));
+    if (!picture) return;
+    const { width, height } = picture.viewBox.baseVal;
+    const across = (frame.offsetWidth - 20) / width; // a scroll bar may take some
+    const down = (parseFloat(getComputedStyle(frame).maxHeight) - 4) / height;
+    resize(Math.min(1.15, Math.max(least, Math.min(across, down))));
     isZoomed = least < READABLE && scale < READABLE;
   }
 
