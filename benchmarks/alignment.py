@@ -3,7 +3,7 @@
     python benchmarks/alignment.py default --data DIR [--eflomal PATH]   the default model, beside eflomal-align
     python benchmarks/alignment.py growth --data DIR                     a tenth of the corpus, all, and ten copies
     python benchmarks/alignment.py models --data DIR [--pairs N]         IBM 1 to 5 and the HMM
-    python benchmarks/alignment.py trees --data DIR (--trees EN JA | --parse EN JA) [--pairs N]
+    python benchmarks/alignment.py trees --data DIR (--trees EN JA | --parse EN JA) [--pairs N] [--no-votes]
 
 DIR holds align/PAIR.train.txt.gz and align/PAIR.gold.tsv. The gold pairs are appended to the training pairs. Settings
 were chosen on the first 100 of them, so the others are also reported apart. --trees takes CoNLL-U for the first N
@@ -133,11 +133,8 @@ def trees(arguments: argparse.Namespace, pair: str, folder: Path) -> None:
         map(read_heads, arguments.trees, training) if arguments.trees else map(parse_heads, training, arguments.parse)
     )
     heads = tuple(map(np.concatenate, zip(parsed, judged, strict=True)))
-    settings = {"ibm4": None, "joint": None} | {
-        f"tree, relations {relations}, votes {votes}": Terms(relations, votes)
-        for votes in (True, False)
-        for relations in (True, False)
-    }
+    settings = {} if arguments.no_votes else {"ibm4": None, "joint": None}
+    settings |= {f"tree, relations {wanted}": Terms(wanted, not arguments.no_votes) for wanted in (True, False)}
     for name, terms in settings.items():
         began = time.process_time()
         aligner = train_aligner(*sides, "tree", heads=heads, terms=terms) if terms else train_aligner(*sides, name)
@@ -155,6 +152,7 @@ def main() -> None:
     parser.add_argument("--eflomal", metavar="PATH")
     parser.add_argument("--trees", nargs=2, metavar=("EN", "JA"))
     parser.add_argument("--parse", nargs=2, metavar=("EN", "JA"), default=["en", "ja"])
+    parser.add_argument("--no-votes", action="store_true", help="the tree model without the word model's posteriors")
     arguments = parser.parse_args()
     for pair in ["en-ja"] if arguments.part == "trees" else [arguments.only] if arguments.only else ["en-fr", "en-ja"]:
         with tempfile.TemporaryDirectory() as folder:

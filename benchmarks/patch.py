@@ -1,9 +1,10 @@
 """Japanese-English output before and after its untranslated words are patched.
 
-    python benchmarks/patch.py --data DIR --dictionaries FOLDER --model MODEL [--pairs N] [--set dev]
+    python benchmarks/patch.py --data DIR --dictionaries FOLDER --model MODEL [--pairs N]
 
-FOLDER is what `benchmarks/lexicon.py --out` wrote. If MODEL does not exist, it is trained there, untuned, on N pairs
-spread over en-ja/train.tsv.gz (default: all). A replacement is confirmed if the reference has it, up to inflection.
+FOLDER is what `benchmarks/lexicon.py --out` wrote. If MODEL does not exist, it is trained there on N pairs
+spread over en-ja/train.tsv.gz (default: all), and tuned on dev.tsv. The figures are for test.tsv. A replacement is
+confirmed if the reference has it, up to inflection.
 """
 
 import argparse
@@ -25,10 +26,14 @@ METRICS = ("BLEU", "METEOR", "RIBES", "TER")
 
 def train_on(data: Path, size: int | None, model: Path) -> None:
     pairs = read_pairs([data / "en-ja/train.tsv.gz"], "en", "ja")
+    sets = {
+        "train": pairs[:: len(pairs) // (size or len(pairs))][:size],
+        "dev": read_pairs([data / "en-ja/dev.tsv"], "en", "ja"),
+    }
     with tempfile.TemporaryDirectory() as folder:
-        lines = [f"{pair.target}\t{pair.source}\n" for pair in pairs[:: len(pairs) // (size or len(pairs))][:size]]
-        (Path(folder) / "ja-en.tsv").write_text("".join(lines), "utf-8")
-        train(Recipe("ja", "en", [Path(folder) / "ja-en.tsv"]), model)
+        for name, own in sets.items():
+            Path(folder, name).write_text("".join(f"{pair.target}\t{pair.source}\n" for pair in own), "utf-8")
+        train(Recipe("ja", "en", [Path(folder, "train")], dev=[Path(folder, "dev")], rounds=4), model)
 
 
 def stems(text: str) -> set[str]:
@@ -40,11 +45,10 @@ def main() -> None:
     for name in ("--data", "--dictionaries", "--model"):
         parser.add_argument(name, type=Path, required=True)
     parser.add_argument("--pairs", type=int, metavar="N")
-    parser.add_argument("--set", choices=["dev", "test"], default="test")
     arguments = parser.parse_args()
     if not arguments.model.exists():
         train_on(arguments.data, arguments.pairs, arguments.model)
-    pairs = read_pairs([arguments.data / f"en-ja/{arguments.set}.tsv"], "en", "ja")
+    pairs = read_pairs([arguments.data / "en-ja/test.tsv"], "en", "ja")
     references = [pair.source for pair in pairs]
     before = list(Translator.load(arguments.model).translate_all(pair.target for pair in pairs))
     print(f"{sum(bool(SCRIPT.search(line)) for line in before)} of {len(before)} sentences have an untranslated word")

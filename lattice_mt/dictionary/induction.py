@@ -31,19 +31,19 @@ PRUNINGS = {
 }
 # Fitted to half of the Japanese headwords of the Tatoeba corpus, judged by JMdict: benchmarks/lexicon.py --fit.
 WEIGHTS = {
-    "link_probability": 0.13,
-    "one_to_one": 1.01,
-    "sentence_linked": 1.21,
-    "bias": -1.98,
-    "lower_probability": -0.13,
+    "bias": -1.99,
+    "link_probability": 0.13,  # the mean over its links, as are the next two
+    "one_to_one": 1.0,  # neither word has another link
+    "sentence_linked": 1.19,  # the share of the pair's words that have links
+    "lower_probability": -0.12,  # probabilities and counts are logs
     "higher_probability": 0.39,
-    "first_ranks": 0.15,
-    "rarer_count": 0.08,
-    "commoner_count": -0.2,
-    "very_common": -0.77,
+    "first_ranks": 0.16,
+    "rarer_count": 0.07,
+    "commoner_count": -0.18,
+    "very_common": -0.75,  # function words pair with anything
     "links": 0.52,
-    "linked_when_met": -0.15,
-    "links_of_other_forms": 0.38,
+    "linked_when_met": -0.14,
+    "links_of_other_forms": 0.37,  # between words with the same first four letters
 }
 COLUMNS = (
     *("headword", "gloss", "probability", "confidence", "log2_p", "log2_p_reverse", "rank", "reverse_rank"),
