@@ -35,6 +35,7 @@ from lattice_mt.inspector.server import MAX_EDITS, create_app
 from lattice_mt.inspector.workspace import EXAMPLES, FIRST_GRAMMAR, GrammarFile, Workspace
 from lattice_mt.progress import log, stage
 from lattice_mt.systems.folder import Folder, open_folder
+from lattice_mt.systems.tables.joined import with_users_tables
 from lattice_mt.systems.tables.system import table_system
 from lattice_mt.systems.translator import Translator
 from lattice_mt.text.documents import read_documents
@@ -132,6 +133,10 @@ def _open_systems(arguments: argparse.Namespace) -> tuple[dict[str, Translator],
         translators[name] = Translator.load(path)
         if "training" in (folder := open_folder(path)).manifest:
             runs[name] = folder
+        if arguments.table and folder.manifest.get("tables"):
+            translators[name] = Translator(
+                with_users_tables(translators[name].system, arguments.table, arguments.encoding)
+            )
     names_other_work = arguments.grammar or arguments.corpus or arguments.table or arguments.source == "ja"
     if not arguments.model and (arguments.source == "vi" or not (names_other_work or arguments.target == "ko")):
         try:

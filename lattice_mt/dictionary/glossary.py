@@ -96,7 +96,7 @@ def _body(rows: list[Row], source: str, target: str, name: str) -> list[Row]:
         return [row for row in rows if row.cells[0] != _TITLE]
     if rows and (columns := header_columns(rows[0].cells, source, target)):
         titles = [cell.lower() for cell in rows[0].cells]
-        order = [*columns, *([titles.index("action")] if "action" in titles else [])]
+        order = [*columns, titles.index("action") if "action" in titles else len(titles)]
         return [Row(line, [cells[at] if at < len(cells) else "" for at in order]) for line, cells in rows[1:]]
     left, right = ([[*row.cells, ""][side] for row in rows] for side in (0, 1))
     if not any(any(row.cells[2:]) for row in rows) and seems_swapped(left, right, source, target):

@@ -2,6 +2,7 @@
 
 import math
 import re
+import subprocess
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
@@ -22,6 +23,13 @@ _FAR_MAGICS = tuple(number.to_bytes(4, "little") for number in (2125656924, 5656
 _EPSILONS = frozenset(["<eps>", "<epsilon>", "@0@", "@_EPSILON_SYMBOL_@", "ε"])
 _TOO_LARGE = f"the machine has over {MAX_ARCS:,} arcs; prune it first, with fstprune"
 _DAMAGED = "OpenFst cannot read this machine: it is damaged, or of an unusual type; try the text that fstprint gives"
+# OpenFst trusts the counts in a file, and aborts on a wild one. So another process reads the file first.
+_TRIAL = """
+import sys, pywrapfst
+archive = pywrapfst.FarReader.open(sys.argv[1])
+while not archive.done():
+    archive.next()
+"""
 
 
 class Transition(NamedTuple):
@@ -82,6 +90,8 @@ def read_machine(
         raise InputError("this is not a .far archive, so it has one machine; leave out --rule", name)
     if head not in (_FST_MAGIC, *_FAR_MAGICS):
         return parse_att(read_lines(path, encoding), name, spelling, acceptor)
+    if subprocess.run([sys.executable, "-P", "-c", _TRIAL, str(path)], capture_output=True).returncode < 0:
+        raise InputError(_DAMAGED, name)
     try:
         with quiet_stderr():
             machine = spell_out(pywrapfst.Fst.read(str(path)) if head == _FST_MAGIC else _member(path, key), spelling)

@@ -7,6 +7,7 @@ import pywrapfst
 from lattice_mt import compile_grammar
 
 ATT = "0\t1\tmèo\t猫\t0.5\n0\t1\tchó\t<eps>\t1.5\n1\t0\t<eps>\t개\n1\t2\n"
+BINARY = pynini.accep("abc").write_to_string()
 LABELS = {"mèo:猫 / 0.5", "chó:ε / 1.5", "ε:개", "1/2"}
 
 
@@ -64,7 +65,8 @@ def test_the_ending_chooses_the_format(cli, tmp_path, name, start):
         (b"Dear reader,\n", ":1: neither"),
         (b"0 1 a b 1\n1 2 a b cheap\n", ":2: 'cheap' is not a cost"),
         (b"0 1 a\n1 2 a b 1\n", ":2: some arcs"),
-        (pynini.accep("abc").write_to_string()[:-9], "damaged"),
+        (BINARY[:-9], "damaged"),
+        (BINARY[:50] + b"\x7f" * 8 + BINARY[58:], "damaged"),  # its count of states
     ],
 )
 def test_bad_input_gets_one_line(cli, tmp_path, data, cause):

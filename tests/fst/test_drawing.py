@@ -100,7 +100,7 @@ def test_a_long_lattice_is_cut_short():
 
 def test_an_empty_lattice_and_an_empty_machine_can_be_drawn():
     assert texts(draw_lattice(Lattice.from_arcs([], []), "svg"))[0] == "0"
-    assert texts(draw_machine(pynini.Fst(), "svg")) == ["This machine has no states."]
+    assert texts(draw_machine(pynini.Fst(), "svg")) == ["This machine has no start state."]
 
 
 def test_labels_stay_text_in_every_format():

@@ -80,7 +80,7 @@ def choose(machine: Machine, most: int = STATES) -> Shown:
 def lay_out(machine: Machine, shown: Shown) -> Picture:
     """Graphviz sees only the size of each label, and never its text."""
     if not shown.states:
-        return with_legend(Picture(0, MARGIN, [], "An empty machine"), {}, "This machine has no states.")
+        return with_legend(Picture(0, MARGIN, [], "An empty machine"), {}, "This machine has no start state.")
     rows = {edge: _rows(arcs) for edge, arcs in shown.edges.items()}
     sizes = {edge: (max(map(text_width, own)) + 8, _ROW * len(own) + 4) for edge, own in rows.items()}
     radii = {state: max(13, text_width(_name(machine, state), 11) / 2 + 6) for state in shown.states}

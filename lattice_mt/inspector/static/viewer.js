@@ -35,7 +35,8 @@ export function viewer(parent, fileName, ...controls) {
     const { width, height } = picture.viewBox.baseVal;
     const across = (frame.offsetWidth - 20) / width; // a scroll bar may take some
     const down = (parseFloat(getComputedStyle(frame).maxHeight) - 4) / height;
-    resize(Math.min(1.15, Math.max(least, Math.min(across, down))));
+    // Scrolling down is easier than across, so height shrinks a picture less than width does.
+    resize(Math.min(1.15, Math.max(least, Math.min(across, Math.max(down, 1.3 * least)))));
     isZoomed = least < READABLE && scale < READABLE;
   }
 
