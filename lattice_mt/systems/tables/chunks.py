@@ -24,15 +24,11 @@ class Chunk(NamedTuple):
 def find_chunks(analysis: Analysis, joins: Joins, boundaries: Container[int]) -> Iterator[Chunk]:
     """The best ones tile the text and, with spaces between them, are its translation. Each ends at a boundary."""
     candidates, start = analysis.candidates, 0
-    rivals: dict[tuple[int, int], list[int]] = {}
-    for number, candidate in enumerate(candidates):
-        if 0 < candidate.rank <= _RIVALS:
-            rivals.setdefault((candidate.start, candidate.end), []).append(number)
     for path, end in _cut_best_path(analysis, joins, boundaries):
         paths = [path] + [
             [*path[:at], rival, *path[at + 1 :]]
             for at, number in enumerate(path)
-            for rival in rivals.get((candidates[number].start, candidates[number].end), ())
+            for rival in analysis.by_span[candidates[number][:2]][1 : _RIVALS + 1]
         ]
         texts: dict[str, list[int]] = {}
         for numbers in paths:

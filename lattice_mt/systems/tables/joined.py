@@ -8,7 +8,7 @@ words into a love letter. So the less the phrase table knows of a sentence, the 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, groupby
 from pathlib import Path
 
 import numpy as np
@@ -159,4 +159,7 @@ def _with_placeholders(text: str, source: Sequence[str]) -> str:
 
 
 def _keys(text: str) -> list[str]:
-    return [characters.SPACE if letter == " " else letter for letter in text]
+    """Letter by letter, but for literals, which would be spaced apart."""
+    runs = ((is_literal, list(run)) for is_literal, run in groupby(text, characters.is_literal))
+    letters = [letter for is_literal, run in runs for letter in (["".join(run)] if is_literal else run)]
+    return [characters.SPACE if letter == " " else letter for letter in letters]

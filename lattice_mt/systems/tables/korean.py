@@ -21,6 +21,7 @@ _GAPS = {"(word)": "word", "(particle)": "particle", "(ending)": "ending", "(end
 _COMING = {"prefinal": "ending", "final": "ending", "particle": "particle"}
 _HADA = Morpheme("하다", "adjective", True)
 _DEEPEST_REWRITE = 6
+_LONGEST_ASIDE = 10  # words
 _HEARD_LETTERS = 60  # how much of a noun the conjugation grammar is shown
 _NUMBER_END = re.compile("[0-9]$")
 
@@ -94,6 +95,10 @@ def spell_stack(stack: Sequence[Morpheme]) -> str:
         is_bound = head.kind in ("copula", "particle") or head.joins_before
         is_bound = is_bound or (head.kind == "unit" and bool(text and _NUMBER_END.search(text[-1])))
         noun = text.pop() if text and (is_joined or is_bound) else ""
+        if head.text == ")":  # a particle agrees with the noun before the brackets, however many words they hold
+            opened = next((n for n in range(len(text))[:-_LONGEST_ASIDE:-1] if "(" in text[n]), None)
+            if opened is not None and "(" not in noun:
+                noun, text[opened:] = " ".join([*text[opened:], noun]), []
         text.append(_inflected(noun, head, [morpheme.text for morpheme in stack[at + 1 : end]]))
         at, is_joined = end, stack[end - 1].joins_after
     return " ".join(text)
@@ -149,6 +154,7 @@ def _inflected(before: str, head: Morpheme, endings: list[str]) -> str:
         return noun
     # Only the end of a noun is heard, and a user's text must not be taken for the grammar's tags.
     heard = noun[-_HEARD_LETTERS:].rpartition("<")[2].lstrip()
+    heard = heard.lstrip('"') if heard.count('"') == 1 else heard  # "저 and 가 are still "제가
     return noun[: len(noun) - len(heard)] + _conjugated(heard + lemma, endings, pos)
 
 

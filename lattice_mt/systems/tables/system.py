@@ -4,6 +4,7 @@ import heapq
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from lattice_mt.fst.lattice import MAX_ARC_WORDS, Arc, Kind, Lattice
 from lattice_mt.systems.tables.candidates import FEATURES, Candidate, find_candidates
 from lattice_mt.systems.tables.context import add_features
-from lattice_mt.systems.tables.korean import push, spell, spell_stack
+from lattice_mt.systems.tables.korean import Joins, push, spell, spell_stack
 from lattice_mt.systems.tables.morphemes import NOTHING, Korean, Morpheme, parse_korean, write_korean
 from lattice_mt.systems.tables.tables import Tables, load_tables
 from lattice_mt.systems.tables.tokens import Word
@@ -62,10 +63,18 @@ class Analysis(Mapping[str, Lattice]):
             f"scores {chosen.score} ({conditions})" if conditions else "default"
         )
 
-    def rivals(self, chosen: Candidate) -> Iterator[str]:
-        for number, other in enumerate(self.candidates):
-            if other is not chosen and (other.start, other.end) == (chosen.start, chosen.end):
-                yield f"over {' '.join(write_korean(other.korean)) or NOTHING}, {self(number)}"
+    @cached_property
+    def by_span(self) -> dict[tuple[int, int], list[int]]:
+        """The numbers of the candidates for each span of words, the winner first."""
+        numbers: dict[tuple[int, int], list[int]] = {}
+        for number, candidate in enumerate(self.candidates):
+            numbers.setdefault((candidate.start, candidate.end), []).append(number)
+        return numbers
+
+    def rivals(self, origin: int) -> Iterator[str]:
+        for number in self.by_span[self.candidates[origin][:2]]:
+            if number != origin:
+                yield f"over {' '.join(write_korean(self.candidates[number].korean)) or NOTHING}, {self(number)}"
 
 
 @dataclass(frozen=True)
@@ -99,19 +108,14 @@ class TableSystem:
         return list(found.values())
 
     def _segments(self, lattice: Lattice, path: list[int], steps: list[Korean], text: str) -> Iterator[Segment]:
-        """Gives each arc the letters that were settled once it was read, so that the shares add up to `text`."""
-        stack: list[Morpheme] = []
-        done = 0
-        for number, korean in zip(path, steps, strict=True):
-            for morpheme in korean:
-                push(morpheme, stack, self.tables.joins)
-            settled = len(text) if number == path[-1] else max(done, _agreement(spell_stack(stack), text))
-            arc, analysis = lattice.arc(number), lattice.describe
-            source, origins = "".join(lattice.source[arc.start : arc.end]), [analysis(n) for n in arc.origins]
-            if isinstance(analysis, Analysis) and arc.origins:
-                origins += analysis.rivals(analysis.candidates[arc.origins[0]])
-            yield Segment(arc.start, arc.end, source, " ".join(arc.words), text[done:settled].strip(), origins)
-            done = settled
+        analysis = lattice.describe
+        for number, share in zip(path, _shares(steps, text, self.tables.joins), strict=True):
+            arc = lattice.arc(number)
+            origins = [analysis(origin) for origin in arc.origins]
+            if isinstance(analysis, Analysis) and arc.origins and arc.origins[0] < len(analysis.candidates):
+                origins += analysis.rivals(arc.origins[0])
+            source = "".join(lattice.source[arc.start : arc.end])
+            yield Segment(arc.start, arc.end, source, " ".join(arc.words), share, origins)
 
 
 def table_system(tables: Iterable[str | Path] = (), encoding: str | None = None) -> TableSystem:
@@ -162,6 +166,22 @@ def _steps(lattice: Lattice, path: list[int]) -> list[Korean]:
         else:
             steps.append(parse_korean(" ".join(lattice.arc(number).words) or NOTHING))
     return steps
+
+
+def _shares(steps: list[Korean], text: str, joins: Joins) -> Iterator[str]:
+    """For each step, the letters of `text` that were settled once it was read."""
+    stack: list[Morpheme] = []
+    so_far, base, done = "", 0, 0  # the stack's text, where in `text` that begins, and how much is given out
+    for korean in steps[:-1]:
+        if korean and korean[0].kind == "word" and text.startswith(so_far + " ", base):
+            base, stack = base + len(so_far) + 1, []  # so that the work stays linear
+        for morpheme in korean:
+            push(morpheme, stack, joins)
+        so_far = spell_stack(stack)
+        settled = max(done, base + _agreement(so_far, text[base : base + len(so_far) + 1]))
+        yield text[done:settled].strip()
+        done = settled
+    yield from [text[done:].strip()] if steps else []
 
 
 def _agreement(so_far: str, text: str) -> int:

@@ -100,7 +100,7 @@ def _add_auxiliary(word: Word, last: Word, words: list[Word]) -> None:
 
 def _counts(word: Word, last: Word) -> bool:
     is_number = last.pos == "numeral" or (last.text in ("何", "数", "幾") and "unit" in word.traits)
-    is_short = word.pos == "noun" and (len(word.text) == 1 or "unit" in word.traits)
+    is_short = word.pos == "noun" and (len(word.text) == 1 or "unit" in word.traits or word.text[0] in "年日週世")
     return is_number and not word.inflects and (word.pos == "suffix" or is_short)
 
 

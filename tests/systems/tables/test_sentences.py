@@ -66,6 +66,8 @@ def test_the_papers_examples_come_from_general_rows(translator):
     水しかない → 물밖에 없다
     日本について話す → 일본에 대해 이야기한다
     私が行く → 내가 간다
+    「私が行きます」 → "제가 갑니다"
+    本(赤い車)を買う → 책(빨간 차)을 산다
     誰が来た → 누가 왔다
     机の上の本 → 책상 위 책
 """)
@@ -162,6 +164,7 @@ def test_speech_levels(translator, japanese, korean):
     2019年5月3日 → 2019년 5월 3일
     三百五十円 → 350엔
     3万5000ドル → 3만 5000달러
+    1970年代 → 1970년대
     第三章 → 제3장
 """)
 def test_numbers(translator, japanese, korean):
