@@ -23,6 +23,7 @@ from lattice_mt.systems.loading import load_system
 from lattice_mt.systems.phrasal import sentence_stages
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.saving import load_cascade
+from lattice_mt.systems.recipe import Recipe
 from lattice_mt.systems.translator import Translator
 from lattice_mt.text import generic, vietnamese
 from lattice_mt.text.languages import language
@@ -75,7 +76,7 @@ def tuned(system, pairs, work, name):
     """Tunes as `train --dev` does, once: the weights are kept in --work."""
     path = work / f"{name}.weights.json"
     if not path.exists():
-        path.write_text(json.dumps(system.tuned(pairs, 8, 0, None)[0].weights))
+        path.write_text(json.dumps(system.tuned(pairs, Recipe.rounds, 0, None)[0].weights))
     return replace(system, weights=json.loads(path.read_text()))
 
 
@@ -139,7 +140,9 @@ def paper(data, work):
         added = sum(len(stage.get("expanded", stage["dictionary"])) - len(stage["dictionary"]) for stage in stages)
         title = "plain" if length == 1 else f"N={length}, " + ("with function words" if function_words else "reordered")
         print(f"{title:28}", figures(translated(one, test), test), f" {added:,} arcs added", flush=True)
-    print(compare(translated(system, test), translated(best_system(data, work), test), references, "ja"))
+    outputs = translated(system, test), translated(best_system(data, work), test)
+    for name, found in compare(*outputs, references, "ja").items():
+        print("{}: the paper's {:.2f}, ours {:.2f}; 95% of gains in {:.2f} to {:.2f}; p = {:.3f}".format(name, *found))
 
 
 def ablation(data, work):

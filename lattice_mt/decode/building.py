@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from lattice_mt.align.links import Links
 from lattice_mt.decode.decoder import Decoder, lm_estimates
 from lattice_mt.lm.acceptor import LanguageModel
+from lattice_mt.lm.ngrams import UNKNOWN
 from lattice_mt.phrases.estimate import LmEstimate, PhraseLimits, estimate_phrases
 from lattice_mt.text.corpus import Sentences
 
@@ -17,6 +20,17 @@ def build_decoder(
 
 
 def phrase_estimator(lm: LanguageModel, words: Sequence[str]) -> LmEstimate:
-    """Prices target phrases, given as runs of ids into `words`."""
+    """Prices target phrases, given as runs of ids into `words`, out of context.
+
+    A phrase's first word is priced by how common it is. The model's own unigrams are made for backing off, and
+    say how many contexts a word has: the search would then need three times the beam.
+    """
     lm_ids = lm.ids(words)
-    return lambda ids, firsts, lengths: lm_estimates(lm.acceptor, lm_ids[ids], firsts, lengths)
+    unigrams = lm_estimates(lm.acceptor, lm_ids, np.arange(len(words), dtype=np.int32), np.ones(len(words), np.int32))
+
+    def estimate(ids: np.ndarray, firsts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        by_count = -np.log((np.bincount(ids, minlength=len(words)) + 0.5) / len(ids))
+        correction = np.where(lm_ids == UNKNOWN, 0, by_count - unigrams).astype(np.float32)
+        return lm_estimates(lm.acceptor, lm_ids[ids], firsts, lengths) + correction[ids[firsts]]
+
+    return estimate

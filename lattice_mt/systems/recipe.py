@@ -51,9 +51,9 @@ class Recipe:
     symmetrize: str = "grow-diag-final-and"
     order: int = 5
     limits: PhraseLimits = PhraseLimits()
-    pruning: Pruning = Pruning()
+    pruning: Pruning = Pruning(beam=300, margin=7.0, options=20)
     method: Method = Method()
-    rounds: int = 8
+    rounds: int = 6
     seed: int = 0
     threads: int | None = None
 

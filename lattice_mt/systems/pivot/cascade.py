@@ -34,7 +34,7 @@ class Method(NamedTuple):
     rules: bool = True
     path_length: int = 2  # the paper's N; 1 adds no arcs
     function_words: bool = False  # the paper's second key
-    fluency_beam: int = 10  # histories of the pivot language model at each state; 0 leaves that model out
+    fluency_beam: int = 6  # histories of the pivot language model at each state; 0 leaves that model out
     margin: float = 6.0  # arcs on no path within this of the best are pruned
 
 
