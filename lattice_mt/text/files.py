@@ -78,7 +78,9 @@ def detect_encoding(sample: bytes, languages: Sequence[str], name: str) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if sample.startswith(mark):
             return encoding
-    if sample.count(0) > len(sample) / 50:  # UTF-16 with no mark: spaces and line ends have a zero byte
+    if sample.count(0) > max(
+        len(sample) / 50, len(sample) > 8
+    ):  # UTF-16 with no mark: spaces and line ends have a zero byte
         return "utf-16-le" if sample[1::2].count(0) > sample[0::2].count(0) else "utf-16-be"
     as_utf8 = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
     if 2 * as_utf8.count("\ufffd") <= _count_non_ascii(as_utf8):

@@ -41,7 +41,7 @@ def split_rows(lines: Iterable[str], name: str) -> Iterator[Row]:
     lines = iter(lines)
     sample = list(islice(lines, _SAMPLE_LINES))
     separator = _find_separator([line for line in sample if line.strip()])
-    if separator in ",;":
+    if separator in ",;" or (separator == "\t" and _has_broken_cells(sample)):
         yield from _csv_rows(chain(sample, lines), separator, name)
         return
     quoted = _is_quoted(sample, separator)
@@ -131,6 +131,15 @@ def _csv_rows(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
         raise InputError(
             f"broken CSV ({error}); check the quotes, or save it with tabs", name, reader.line_num
         ) from None
+
+
+def _has_broken_cells(sample: list[str]) -> bool:
+    """Whether a spreadsheet's quoted cells hold tabs or line breaks: only then does reading quotes even out the rows."""
+    try:
+        widths = {len(cells) for cells in csv.reader(sample, delimiter="\t", strict=True) if cells}
+    except csv.Error:
+        return False
+    return len(widths) == 1 and len({line.count("\t") for line in sample if line}) > 1
 
 
 def _is_quoted(sample: list[str], separator: str) -> bool:

@@ -87,6 +87,7 @@ def test_damaged_missing_and_oversized_files_are_named(saved, tmp_path, monkeypa
         TEXT.replace("\t", ";"),
         "".join(f'"{one}","{other}"\n' for one, other in PAIRS),
         "".join(f'"{one}"\t"{other}"\n' for one, other in PAIRS),
+        TEXT.replace("Xin chào", '"Xin\nchào"'),
         "My sentences\n\n" + TEXT,
         "Vietnamese\tJapanese\n" + TEXT,
         "id\tja\tvi\n" + "".join(f"7\t{other}\t{one}\n" for one, other in PAIRS),

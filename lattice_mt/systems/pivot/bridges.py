@@ -8,11 +8,11 @@ from itertools import product
 
 import numpy as np
 
-from lattice_mt.dictionary.merge import SCORES, Merged
+from lattice_mt.dictionary.merge import Merged
 from lattice_mt.fst.lattice import Arc, Kind, Lattice
 from lattice_mt.storage import shipped
 from lattice_mt.systems.pivot import features as f
-from lattice_mt.systems.pivot.lookup import runs_of
+from lattice_mt.systems.pivot.lookup import in_core, runs_of
 from lattice_mt.systems.pivot.segments import Segmented
 from lattice_mt.systems.pivot.tags import NAME, NOUN
 from lattice_mt.text import japanese, vietnamese
@@ -82,11 +82,8 @@ def quantities(text: Segmented) -> Iterator[Arc]:
 
 def cognates(text: Segmented, lattice: Lattice) -> Iterator[Arc]:
     """Sino-Vietnamese words as the compounds that they share with Japanese (kinh tế → 経済), unless the core has them."""
-    pairs = lattice.arcs["end"] - lattice.arcs["start"] == 2
-    in_core = lattice.features[:, SCORES.index("outside_core")] == 0
-    for start in sorted(
-        set(lattice.arcs["start"][pairs].tolist()) - set(lattice.arcs["start"][pairs & in_core].tolist())
-    ):
+    starts, pairs = lattice.arcs["start"], lattice.arcs["end"] - lattice.arcs["start"] == 2
+    for start in sorted(set(starts[pairs].tolist()) - set(starts[pairs & in_core(lattice)].tolist())):
         for word in _compounds(tuple(text.keys[start : start + 2])):
             yield Arc(start, start + 2, [word], kind=Kind.TARGET, features=f.one_word(f.COGNATE), tags=NOUN)
 

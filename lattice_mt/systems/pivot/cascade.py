@@ -93,7 +93,7 @@ class Cascade:
         return np.array([self.weights.get(name, 0.0) for name in features.NAMES], np.float32)
 
     def _other_arcs(self, text: Segmented, lattice: Lattice) -> Iterator[Arc]:
-        plain = [*untranslated(text, self.pivot, self.dictionary), *names(text)]
+        plain = [*untranslated(text, self.pivot, self.dictionary), *names(text, lattice)]
         if not self.method.bridges:
             return iter(plain)
         return bridges.with_bridges(plain, text, lattice, self.dictionary, self.katakana)

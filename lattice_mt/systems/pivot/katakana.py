@@ -19,13 +19,15 @@ _PRUNING = Pruning(beam=20, margin=6.0, options=10, distortion_limit=0)
 
 
 def transliterator(decoder: Decoder) -> Callable[[str], tuple[str, bool]]:
-    """A function from a word to its katakana, and whether that is a known Japanese word, which is preferred."""
+    """A function from a word to its katakana, and whether that is a known Japanese word, which wins a close call."""
 
     @lru_cache(1 << 14)
     def transliterate(word: str) -> tuple[str, bool]:
         letters = letters_of(word.lower())
         found = decode(decoder, Lattice.from_tokens(letters, letters, decoder.table.source), _WEIGHTS, _PRUNING, 8)
-        spellings = ["".join(found.words(path)) for path in range(len(found))]
+        spellings = [
+            "".join(found.words(path)) for path in np.flatnonzero(found.paths.costs < found.paths.costs[0] + 1.5)
+        ]
         spellings = [spelling for spelling in spellings if KATAKANA.fullmatch(spelling)]
         known = next(filter(japanese.is_listed, spellings), "")
         return known or next(iter(spellings), ""), bool(known)

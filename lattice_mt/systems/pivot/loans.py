@@ -43,5 +43,7 @@ def loan_words(table: PhraseTable) -> Iterator[tuple[str, str]]:
 
 
 def _consonants(word: str) -> str:
-    word = re.sub("(?<=[aeiou])r(?![aeiou])|(?<=[cstw])h|gh", "", word.replace("ph", "f").replace("x", "ks"))
+    word = re.sub(
+        "(?<=[aeiou])r(?![aeiou])|(?<=[csw])h|gh", "", word.replace("ph", "f").replace("th", "s").replace("x", "ks")
+    )
     return re.sub(r"(.)\1", r"\1", re.sub("c(?=[eiy])", "s", word).translate(_SOUND_CLASSES))

@@ -53,13 +53,23 @@ def untranslated(text: Segmented, pivot: Language, dictionary: Merged) -> Iterat
             yield Arc(at, at + 1, [token], kind=Kind.UNKNOWN, features=f.one_word(f.UNKNOWN), tags=tags * is_word)
 
 
-def names(text: Segmented) -> Iterator[Arc]:
-    """Most Vietnamese names are also ordinary words, so a run of capitalized ones may be copied whole."""
+def names(text: Segmented, lattice: Lattice) -> Iterator[Arc]:
+    """Most Vietnamese names are also ordinary words, so a run of capitalized ones may be copied whole.
+
+    A name of several syllables that the core dictionary has, such as Hàn Quốc, is not.
+    """
     for run in runs_of([capital and bool(key) for capital, key in zip(text.capitals, text.keys, strict=True)]):
         for start in {run.start, max(run.start, 1)} if run.stop > 1 else ():
+            is_listed = (lattice.arcs["start"] == start) & (lattice.arcs["end"] == run.stop) & in_core(lattice)
+            if run.stop - start > 1 and (is_listed & (lattice.features[:, f.WRONG_CASE] < 1)).any():
+                continue
             name = " ".join(text.tokens[start : run.stop])
             counted = [f.NAME] * (1 + (start == 0))  # any word has a capital at the start of a sentence
             yield Arc(start, run.stop, [name], kind=Kind.UNKNOWN, features=f.one_word(*counted), tags=NAME)
+
+
+def in_core(lattice: Lattice) -> np.ndarray:
+    return lattice.features[:, SCORES.index("outside_core")] == 0
 
 
 def runs_of(flags: list[bool]) -> Iterator[range]:
