@@ -17,7 +17,6 @@ _CHAIN_FEATURES = {
     "れる": "passive",
     "られる": "passive",
     "せる": "causative",
-    "させる": "causative",
     "たい": "desire",
     "出来る": "potential",
     POTENTIAL: "potential",

@@ -16,6 +16,7 @@ NOMINAL = frozenset(["noun", "name", "pronoun", "numeral", "counter", "suffix"])
 FINAL, ATTRIBUTIVE, CONTINUATIVE = "[終止]", "[連体]", "[連用]"
 IMPERATIVE, VOLITIONAL = "[命令]", "[意志]"
 
+_BEGINS_NOUN_PHRASE = ("noun", "name", "numeral", "prefix", "determiner", "adjective", "adjectival")
 _ONE_KANJI = re.compile("[一-鿿]")
 _STEMS = dict(zip("いきぎしちびみり", "うくぐすつぶむる", strict=True)) | {end: end + "る" for end in "えけせめれ"}
 _HONORIFIC = re.compile("お [^ ]+ (に な|くださ|下さ|し|する|いた|致)")
@@ -90,6 +91,8 @@ def _add_auxiliary(word: Word, last: Word, words: list[Word]) -> None:
             )
             _add(word, words)
             return
+    elif lemma == "させる":  # or its key would also match the さ and せる of 勉強させる
+        word.names = ("せる",)
     elif lemma == "てる":
         word.names = ("ている",)
         word.traits.add("casual")
@@ -149,7 +152,7 @@ def _ending(word: Word, following: list[Word]) -> str | None:
     if "plain" not in word.traits:
         return FINAL if pos == "symbol" else None
     if pos == "symbol":
-        goes_on = text in ("、", "「", "『", "“") and following[-1].pos not in ("particle", "symbol")
+        goes_on = text in ("、", "「", "『", "“") and following[-1].pos in _BEGINS_NOUN_PHRASE
         is_spoken = not word.traits.isdisjoint(("polite", "casual")) or word.text == "だ"
         return ATTRIBUTIVE if word.text == "な" or (goes_on and not is_spoken) else FINAL
     return FINAL if pos in ("conjunction", "interjection") or "polite" in word.traits else ATTRIBUTIVE

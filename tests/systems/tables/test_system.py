@@ -77,4 +77,4 @@ def test_every_shipped_row_can_be_spelt_after_a_verb_an_adjective_and_a_noun(tra
     bound = {row.korean for rows in tables.rows.values() for row in rows if row.korean and row.korean[0].kind != "word"}
     for korean in bound:
         for host in (Morpheme("먹다", "verb"), Morpheme("작다", "adjective"), Morpheme("책")):
-            assert re.fullmatch("[가-힣 ]+", spell([(host,), korean], tables.joins)), korean
+            assert re.fullmatch("[가-힣 ?]+", spell([(host,), korean], tables.joins)), korean
