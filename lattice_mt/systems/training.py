@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ from lattice_mt.storage import shipped
 from lattice_mt.systems import weights
 from lattice_mt.systems.folder import Folder, creating_folder
 from lattice_mt.systems.loading import system_of
-from lattice_mt.systems.phrasal import load_decoder, save_decoder
+from lattice_mt.systems.phrasal import load_decoder, save_decoder, sentence_stages
 from lattice_mt.systems.pivot.direct import learn_dictionary
 from lattice_mt.systems.pivot.training import PivotInputs, train_pivot
 from lattice_mt.systems.recipe import (
@@ -44,12 +45,14 @@ from lattice_mt.text.languages import Language, language
 from lattice_mt.text.tables import Pair
 
 MAX_PAIR_TOKENS = 250  # on either side
+_HELD_OUT = 400
 
 
 class _Corpus(NamedTuple):
     source: Sentences
     target: Sentences
     links: Links | None = None
+    held_out: Sequence[Pair] = ()
 
 
 def train(recipe: Recipe, out: str | Path) -> None:
@@ -59,22 +62,23 @@ def train(recipe: Recipe, out: str | Path) -> None:
     with creating_folder(out, manifest | {"inputs": []}) as folder:
         dev = read_corpus(recipe, folder, "dev", recipe.dev, recipe.source) if recipe.dev else []
         with _without_cycle_collection():
-            _build(recipe, folder)
+            held_out = _build(recipe, folder)
+        if held_out:
+            _tune_on_corpus(recipe, folder, held_out)
         if dev:
             tune_folder(folder, dev, recipe.rounds, recipe.seed, recipe.threads)
     log.info("saved the model in %s", out)
 
 
-def _build(recipe: Recipe, folder: Folder) -> None:
+def _build(recipe: Recipe, folder: Folder) -> Sequence[Pair]:
+    """Fills the folder, and returns any pairs that were kept out of it to tune on."""
     source, middle, target = (language(code) for code in (recipe.source, recipe.via or recipe.source, recipe.target))
     with stage("reading and tokenizing"):
         direct = read_corpus(recipe, folder, "direct pairs", recipe.direct, source.code) if recipe.direct else []
         more_text = [*read_target_text(recipe, folder), *(pair.target for pair in direct)]
         rules, lm = read_rules(recipe, folder), read_lm(recipe, folder)
-        (left, right, links), dictionaries = (
-            _read_main(recipe, folder, middle, target),
-            read_dictionaries(recipe, folder),
-        )
+        left, right, links, held_out = _read_main(recipe, folder, middle, target)
+        dictionaries = read_dictionaries(recipe, folder)
         right, capitalize = without_opening_capitals(right)
     lm = lm or estimate_lm(right.with_sentences(map(target.tokenize, more_text)), recipe.order)
 
@@ -99,20 +103,35 @@ def _build(recipe: Recipe, folder: Folder) -> None:
             dictionaries.append(learn_dictionary(direct, source, target, Path(recipe.direct[0]), recipe.threads))
         inputs = PivotInputs(source, middle, target, dictionaries, rules, recipe.method)
         train_pivot(inputs, replace(text, words=left.words), table, folder, recipe.threads)
+    return held_out
 
 
 def _read_main(recipe: Recipe, folder: Folder, source: Language, target: Language) -> _Corpus:
     """With links, the corpus is taken as `align` takes it: already tokenized, line for line."""
     if not recipe.links:
-        return _Corpus(
-            *tokenize_pairs(read_corpus(recipe, folder, "corpus", recipe.corpus, source.code), source, target)
-        )
+        pairs, held_out = read_corpus(recipe, folder, "corpus", recipe.corpus, source.code), []
+        # The default weights were tuned for English→Japanese, and can be far off for other languages.
+        if (source.code, target.code) != ("en", "ja") and recipe.rounds and not recipe.dev and len(pairs) >= 1000:
+            every = slice(None, None, max(len(pairs) // _HELD_OUT, 20))
+            held_out = pairs[every]
+            del pairs[every]
+            log.info("with no --dev, %d pairs of the corpus are held out to tune on", len(held_out))
+        return _Corpus(*tokenize_pairs(pairs, source, target), held_out=held_out)
     lines = corpus_lines(recipe.corpus, recipe.encoding)
     left, right = number_pairs((source.keys(split_tokens(one)), other) for one, other in lines)
     links = read_links(recipe.links, left, right, recipe.encoding)
     record_input(recipe, folder, "corpus", recipe.corpus, f"{len(left):,} tokenized pairs")
     record_input(recipe, folder, "links", [recipe.links], f"{len(links.source):,} links")
     return _Corpus(left, right, links)
+
+
+def _tune_on_corpus(recipe: Recipe, folder: Folder, pairs: Sequence[Pair]) -> None:
+    """Tunes all but a pivot lattice's own weights."""
+    system, middle = system_of(folder), language(recipe.via or recipe.source)
+    system = replace(system, source=middle, stages=partial(sentence_stages, middle, system.decoder.table.source))
+    with stage("tuning"):
+        folder.manifest["weights"] = system.tuned(pairs, recipe.rounds, recipe.seed, recipe.threads)[0].weights
+    folder.manifest["tuning"] = {"seed": recipe.seed, "pairs held out": len(pairs)}
 
 
 @contextmanager

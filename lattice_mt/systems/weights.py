@@ -1,4 +1,8 @@
-"""The weights that a model has until it is tuned."""
+"""The weights that a model has until it is tuned.
+
+PHRASES and PIVOT were tuned on the English→Japanese and Vietnamese→Japanese dev sets of `benchmarks/pivot.py`.
+LATTICE prices arcs while a pivot lattice is built, and comes from `benchmarks/pivot_weights.py`.
+"""
 
 PHRASES = {
     "phrase": 0.22,

@@ -52,7 +52,8 @@ def test_parallel_files_give_the_same_model(cli, model, write, tmp_path):
 def test_swapped_columns_are_read_the_right_way_with_a_warning(cli, tmp_path):
     err = cli("train", "--from", "ja", "--to", "en", "--corpus", STARTER, "--out", tmp_path / "m").err
     assert "look like en then ja" in err
-    assert Translator.load(tmp_path / "m").translate(ROWS[100][1]) == ROWS[100][0]
+    assert Translator.load(tmp_path / "m").translate(ROWS[101][1]) == ROWS[101][0]
+    assert manifest(tmp_path / "m")["tuning"]["pairs held out"] == 61
 
 
 def test_tuning_never_loses_on_dev(cli, write, tmp_path):
