@@ -36,7 +36,7 @@ WEIGHTS = {
     "unfamiliar": 1.0,
 }
 FAMILIAR = 0.9  # the most that is asked of a sentence before the tuned weights are trusted in full
-_FADE = 0.1  # how far below that they count for nothing
+_FADE = 0.4  # how far below that they count for nothing; doubt grows slowly at first, since a little goes far
 _LONG_MATCH = 6  # characters
 # What a wholly unfamiliar sentence pays for each step away from the tables' own choice.
 _CAUTION = {"character": 4.0, "guessed": 1.0, "piece": 20.0}
@@ -54,7 +54,8 @@ class _Cascade:
     def __call__(self, sentence: str) -> Stages:
         plain = self.learnt.stages(sentence)["characters"]
         analysis = self.tables.analyze("".join(plain.source))
-        doubt = float(np.clip((self.familiar - familiarity(plain, self.learnt.decoder.table)) / _FADE, 0, 1))
+        shortfall = self.familiar - familiarity(plain, self.learnt.decoder.table)
+        doubt = float(np.clip(shortfall / _FADE, 0, 1)) ** 2
         features = np.zeros((len(plain), len(WEIGHTS)), np.float32)
         features[:, list(WEIGHTS).index("unfamiliar")] = doubt * _CAUTION["character"]
         lattice = replace(plain, features=features, feature_names=list(WEIGHTS), describe=analysis)
