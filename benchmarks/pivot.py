@@ -151,7 +151,7 @@ def ablation(data, work):
     cascade, bare = load_cascade(open_folder(work / "vi-ja")), paper_system(data, work)
     no_core = replace(load_cascade(open_folder(work / "paper")), method=cascade.method)
     plain = [pair._replace(source=generic.without_diacritics(pair.source).replace("Đ", "D")) for pair in dev]
-    unweighted = {name: 0.0 for name in ("gloss", "gloss_inverse", "disagreement")}
+    unweighted = dict.fromkeys(("gloss", "gloss_inverse", "disagreement"), 0.0)
     flat = replace(cascade, weights=cascade.weights | unweighted)
     trials = {
         "everything": system,
@@ -189,9 +189,7 @@ def losses(data, work):
         last = stages["pruned"]
         words = {name: {word for arc in one.list_arcs() for word in arc.words} for name, one in stages.items()}
         words["its best path"] = {word for n in last.best_path() for word in last.arc(n).words}
-        held.update(
-            {name: 0 for name in words} | Counter(name for name in words for word in wanted if word in words[name])
-        )
+        held.update(dict.fromkeys(words, 0) | Counter(name for name in words for word in wanted if word in words[name]))
         held["all"] += len(wanted)
         found = Translator(system).nbest(pair.source, 100, explain=False)
         errors += wide.nbest(pair.source, 1, explain=False)[0].cost < found[0].cost - 0.01

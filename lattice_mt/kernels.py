@@ -8,7 +8,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
@@ -16,17 +16,18 @@ from numba.core.runtime import rtsys
 
 T = TypeVar("T")
 R = TypeVar("R")
+Record: TypeAlias = Any  # one element of a structured array; in a kernel, its fields are attributes
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class _Cache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """numba first imports all that it could ever compile, which takes a second. Cached code needs only its runtime."""
+        """numba would first import its whole compiler, which takes a second. Cached code needs only the runtime."""
         rtsys.initialize(target_context)
         return self._load_overload(sig, target_context)
 
 
-def _compiled(function: Function, **options: bool) -> Function:
+def _compiled(function: Function, **options: Any) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     compiled._cache = _Cache(function)
     return cast(Function, compiled)

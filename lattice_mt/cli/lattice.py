@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
         source, stages = cascade.source, cascade.stages
     else:
         system = open_translator(arguments).system
-        source, stages = system.source, system.stages  # type: ignore[assignment]
+        source, stages = system.source, system.stages
     lines: Iterable[str] = input_lines(arguments, [source.code])
     if file_format in _ONE_TO_A_FILE:
         lines = [line for line in lines if line.strip()]

@@ -71,7 +71,8 @@ class Search:
 
     def _output(self, option: int) -> list[str]:
         if option not in self._outputs:
-            table, words, n = self.decoder.table, [], int(self.chart.options[option]["piece"])
+            words: list[str] = []
+            table, n = self.decoder.table, int(self.chart.options[option]["piece"])
             while n != NONE:
                 n, _, phrase = self.chart.pieces[n].item()[:3]
                 if phrase >= 0:

@@ -1,7 +1,7 @@
 """The best paths of a search graph, and their features."""
 
 import heapq
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def _distinct_paths(graph: Graph, chart: Chart, phrases: Phrases, paths: Paths) 
     tails, tail_count = np.empty((tries * len(chart.spans), 2), np.int32), 0  # an edge, and the tail after it
     digests, found = np.empty(len(paths.costs), np.int64), 0
     final = graph.hypotheses[graph.stacks[-2]]
-    heap = [(final.cost, np.int64(final.edges), np.int64(NONE))]
+    heap: list[tuple[float, Any, Any]] = [(final.cost, np.int64(final.edges), np.int64(NONE))]
     edge = graph.edges[final.edges].sibling
     while edge != NONE:
         heapq.heappush(heap, (graph.edges[edge].cost, np.int64(edge), np.int64(NONE)))

@@ -13,7 +13,7 @@ from lattice_mt.decode.chart import Chart
 from lattice_mt.decode.features import DISTORTION, LM
 from lattice_mt.decode.options import NONE, Pruning
 from lattice_mt.fst.hashing import mix
-from lattice_mt.kernels import inner
+from lattice_mt.kernels import Record, inner
 from lattice_mt.lm.acceptor import Acceptor, start_state, step, walk
 from lattice_mt.lm.ngrams import END
 from lattice_mt.phrases.table import LEFT, MONOTONE, RIGHT, SWAP
@@ -145,7 +145,7 @@ def _extend(
     pruning: Pruning,
     graph: Graph,
     slots: np.ndarray,
-    candidate: np.void,
+    candidate: Record,
     stack: int,
     number: int,
 ) -> float:
@@ -202,7 +202,7 @@ def _stretch_cost(chart: Chart, start: int, end: int) -> float:
 
 
 @inner
-def _priority(chart: Chart, candidate: np.void) -> float:
+def _priority(chart: Chart, candidate: Record) -> float:
     option = chart.options[candidate.option]
     return candidate.base + option.estimate + option.into[candidate.way] + candidate.rest + candidate.way_back
 

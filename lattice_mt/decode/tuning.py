@@ -1,7 +1,7 @@
 """Minimum error rate training (Och, 2003): decode, pool the n-best lists, optimize on the pool, and again."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -78,7 +78,7 @@ def optimize(pool: Pool, weights: np.ndarray, random: np.random.Generator, threa
         for _ in range(_SWEEPS):
             mixed = [chance.normal(size=min(3, len(axes))) @ chance.permutation(axes)[:3] / 2 for _ in axes]
             for way in chance.permutation([*axes, *mixed]):
-                slopes = sum(np.float32(way[n]) * units[n] * pool.features[free[n]] for n in np.flatnonzero(way))
+                slopes: Any = sum(np.float32(way[n]) * units[n] * pool.features[free[n]] for n in np.flatnonzero(way))
                 gains = _smoothed(quality_along(costs, slopes, pool.statistics, pool.bounds, _REACH, _POINTS))
                 gains -= _CAUTION * np.square(move + distances[:, None] * way).sum(axis=1)
                 distance = distances[np.argmax(gains)]

@@ -85,7 +85,7 @@ def parse_article(line: int, headwords: Sequence[str], body: str) -> Article:
 def _find_columns(cells: list[str], header: tuple[int, int] | None) -> dict[str, int]:
     if header:
         titles = {cell.lower(): at for at, cell in enumerate(cells)}
-        extras = {title: titles[title] for title in ("pos", "probability") if title in titles}
+        extras: dict[str, int] = {title: titles[title] for title in ("pos", "probability") if title in titles}
         return {"headword": header[0], "gloss": header[1], **extras}
     columns = {"headword": 0, "gloss": 1}
     if len(cells) > 2:

@@ -106,7 +106,7 @@ def merge(
     for name in ("capital", "dictionary", "line", "rank"):
         candidates[name] = pairs[name]
 
-    foreign = (words >= known).any(axis=1)[gloss] & ~direct & bool(corpus)
+    foreign = (words.max(axis=1) >= known)[gloss] & ~direct & bool(corpus)
     order = np.lexsort((-likely, ~in_core, ~direct, foreign, head))
     place = np.arange(len(order)) - np.searchsorted(head[order], head[order])
     kept = order[np.where(foreign[order], place == 0, (place < limit) | in_core[order])]

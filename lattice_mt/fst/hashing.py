@@ -31,7 +31,7 @@ def list_arcs(table: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np
 def mix(digest: int, value: int) -> int:
     """Folds a value into a running 64-bit hash."""
     product = np.uint64(digest ^ value) * np.uint64(0x2545F4914F6CDD1D)  # only unsigned numbers may overflow
-    return np.int64(product ^ product >> np.uint64(32))
+    return np.int64(product ^ product >> np.uint64(32))  # type: ignore[return-value]
 
 
 @inner

@@ -38,6 +38,8 @@ def read_arpa(path: str | Path, encoding: str | None = None) -> NgramModel:
         listed[n - 1] = _including(listed[n - 1], np.concatenate([listed[n][0][:, :-1], listed[n][0][:, 1:]]))
     listed[0] = _including(listed[0], np.arange(len(words), dtype=np.int32)[:, None])
     levels: list[Level] = []
+    prefix: np.ndarray
+    suffix: np.ndarray
     for n, (rows, cost, backoff) in enumerate(listed):
         if n == 0:
             prefix = suffix = np.zeros(len(rows), np.int32)

@@ -57,15 +57,15 @@ def read_table(path: Path, reordering: Path | None, lm_estimate: Callable[[Symbo
     pairs = np.zeros(len(first), PHRASE)
     pairs["first"], pairs["length"] = first, length
     pairs["scores"] = np.array(scores).reshape(len(pairs), -1)[:, [COLUMNS.index(name) for name in SCORES]]
-    rows = {(0.0,) * 8: 0}
+    rows: dict[tuple[float, ...], int] = {(0.0,) * 8: 0}
     for source, target, costs in _rows(reordering, (6, 8)) if reordering else ():
         if (number := numbers.get(hash((source, target)))) is not None:
             pairs["orientation"][number] = rows.setdefault(tuple(as_mslr(costs)), len(rows))
-    sides = [Symbols([unescape(word) for word in ids]) for ids in (source_ids, target_ids)]
-    pairs["lm_estimate"] = lm_estimate(sides[1])(np.array(words, np.int32), pairs["first"], pairs["length"])
+    sources, targets = (Symbols([unescape(word) for word in ids]) for ids in (source_ids, target_ids))
+    pairs["lm_estimate"] = lm_estimate(targets)(np.array(words, np.int32), pairs["first"], pairs["length"])
     best, trie = best_translations(node_of, pairs, _TRANSLATIONS), Trie(*np.array([(0, -1), *nodes], np.int32).T)
     orientations = np.array(list(rows)).reshape(-1, 2, 4)
-    return PhraseTable(*sides, assemble(trie, node_of[best], pairs.take(best), np.array(words), orientations))
+    return PhraseTable(sources, targets, assemble(trie, node_of[best], pairs.take(best), np.array(words), orientations))
 
 
 def as_mslr(values: list[float]) -> list[float]:

@@ -5,12 +5,13 @@ import hashlib
 import logging
 import os
 import shutil
+import ssl
 import subprocess
 import sys
 import tarfile
 import tomllib
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lattice_mt.storage import shipped
 
@@ -65,7 +66,9 @@ def _by_pip(package: str, folder: Path) -> Path:
     settings = _pip_settings()
     indexes = [*settings.get("index-url", "").split(), *settings.get("extra-index-url", "").split()]
     try:
-        with PyPIClient(verify=_trust(settings.get("cert")), timeout=30) as session:
+        trust = ssl.create_default_context(cafile=settings["cert"]) if "cert" in settings else None
+        session: Any = PyPIClient(verify=trust or True, timeout=30)
+        with session:
             default = [] if "index-url" in settings else unearth.PackageFinder(session).sources
             finder = unearth.PackageFinder(session, index_urls=indexes, no_binary=[":all:"])
             finder.sources = [*default, *finder.sources]
@@ -80,12 +83,6 @@ def _by_pip(package: str, folder: Path) -> Path:
     except Exception as error:  # the HTTP library's errors have no common base that unearth names
         raise Unavailable(f"{package} could not be downloaded: {error}") from None
     return folder / "sdist"
-
-
-def _trust(certificates: str | None) -> object:
-    import ssl
-
-    return ssl.create_default_context(cafile=certificates) if certificates else True
 
 
 def _pip_settings() -> dict[str, str]:

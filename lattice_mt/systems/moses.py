@@ -105,10 +105,10 @@ def import_moses(ini: str | Path, source: str, target: str, out: str | Path) -> 
 
 def _ini(system: PhrasalSystem, folder: Path, lattices: bool) -> str:
     weights, pruning = system.weights, system.pruning
-    factors = "input-factor=0 output-factor=0"
+    table = f"input-factor=0 output-factor=0 path={folder}"
     options = {
-        "PhraseDictionaryMemory": f"num-features={len(COLUMNS)} table-limit={pruning.options} {factors} path={folder}/phrase-table",
-        "LexicalReordering": f"num-features=8 type=wbe-mslr-bidirectional-fe-allff {factors} path={folder}/reordering-table",
+        "PhraseDictionaryMemory": f"num-features={len(COLUMNS)} table-limit={pruning.options} {table}/phrase-table",
+        "LexicalReordering": f"num-features=8 type=wbe-mslr-bidirectional-fe-allff {table}/reordering-table",
         "KENLM": f"factor=0 order={system.decoder.lm.order} path={folder}/lm.arpa",
         "InputFeature": "num-features=1 num-input-features=1 real-word-count=0",
     }

@@ -134,7 +134,7 @@ def _csv_rows(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
 
 
 def _has_broken_cells(sample: list[str]) -> bool:
-    """Whether a spreadsheet's quoted cells hold tabs or line breaks: only then does reading quotes even out the rows."""
+    """Whether a spreadsheet's quoted cells hold tabs or line breaks: reading quotes then evens out the rows."""
     try:
         widths = {len(cells) for cells in csv.reader(sample, delimiter="\t", strict=True) if cells}
     except csv.Error:

@@ -94,7 +94,8 @@ def test_a_usual_moses_model_is_read(cli, write, tmp_path):
     write("rt", "it &apos;s ||| A ||| 0.5 0.2 0.3 0.5 0.2 0.3\n")
     write("lm", "\\data\\\n\\1-grams:\n-1 <s>\n-1 </s>\n-1 A\n-1 B\n\\end\\\n")
     ini = "[feature]\nPhraseDictionaryMemory name=T path=/moved/pt\nKENLM name=L path=lm\nOpSequenceModel\n"
-    ini += "LexicalReordering name=R type=wbe-msd-bidirectional-fe-allff path=rt\n[weight]\nT= 0 0 1 0\nL= 1\nR= 1 0 0 0 0 0"
+    ini += "LexicalReordering name=R type=wbe-msd-bidirectional-fe-allff path=rt\n"
+    ini += "[weight]\nT= 0 0 1 0\nL= 1\nR= 1 0 0 0 0 0"
     err = cli("import", "--from", "en", "--to", "ja", "--moses", write("ini", ini), "--out", tmp_path / "m").err
     assert "OpSequenceModel" in err and Translator.load(tmp_path / "m").translate("it &apos;s") == "A"
     write("pt", "a ||| b ||| 0.5\n")

@@ -27,10 +27,30 @@ _DAY, _MONTH, _YEAR = r"0?(?P<day>[12]\d|3[01]|[1-9])", r"0?(?P<month>1[0-2]|[1-
 _AMOUNT = r"(?P<amount>\d{1,3}(?:\.\d{3}){1,5}(?:,\d+)?|\d{1,15}(?:,\d+)?)"
 _SCALES = {"nghìn": 3, "ngàn": 3, "triệu": 6, "tỉ": 9, "nghìn tỉ": 12}
 _UNITS = {
-    **{"%": "%", "phần trăm": "%", "tuổi": "歳", "người": "人", "năm": "年", "tháng": "か月", "tuần": "週間"},
-    **{"ngày": "日", "phút": "分", "giây": "秒", "lần": "回", "độ": "度", "km": "キロ", "mét": "メートル"},
-    **{"dặm": "マイル", "tấn": "トン", "đồng": "ドン", "đô la": "ドル", "usd": "ドル", "bảng": "ポンド"},
-    **{"bảng anh": "ポンド", "đô la mĩ": "ドル", "euro": "ユーロ", "yên": "円"},
+    "%": "%",
+    "phần trăm": "%",
+    "tuổi": "歳",
+    "người": "人",
+    "năm": "年",
+    "tháng": "か月",
+    "tuần": "週間",
+    "ngày": "日",
+    "phút": "分",
+    "giây": "秒",
+    "lần": "回",
+    "độ": "度",
+    "km": "キロ",
+    "mét": "メートル",
+    "dặm": "マイル",
+    "tấn": "トン",
+    "đồng": "ドン",
+    "đô la": "ドル",
+    "usd": "ドル",
+    "bảng": "ポンド",
+    "bảng anh": "ポンド",
+    "đô la mĩ": "ドル",
+    "euro": "ユーロ",
+    "yên": "円",
 }
 _QUANTITIES = [
     re.compile(f"(?:{pattern})(?= )")
@@ -81,7 +101,7 @@ def quantities(text: Segmented) -> Iterator[Arc]:
 
 
 def cognates(text: Segmented, lattice: Lattice) -> Iterator[Arc]:
-    """Sino-Vietnamese words as the compounds that they share with Japanese (kinh tế → 経済), unless the core has them."""
+    """Sino-Vietnamese words as the compounds that they share with Japanese (kinh tế → 経済), unless in the core."""
     starts, pairs = lattice.arcs["start"], lattice.arcs["end"] - lattice.arcs["start"] == 2
     for start in sorted(set(starts[pairs].tolist()) - set(starts[pairs & in_core(lattice)].tolist())):
         for word in _compounds(tuple(text.keys[start : start + 2])):

@@ -12,7 +12,7 @@ import numpy as np
 
 from lattice_mt.fst.hashing import follow, hash_arcs, mix
 from lattice_mt.fst.lattice import ARC, MAX_ARC_WORDS, MAX_ORIGINS, Kind, Lattice
-from lattice_mt.kernels import inner, kernel
+from lattice_mt.kernels import Record, inner, kernel
 from lattice_mt.phrases.table import SCORES, PhraseTable, list_trie
 from lattice_mt.systems.pivot import features as f
 
@@ -71,7 +71,7 @@ def expand(lattice: Lattice, index: PhraseIndex, expansion: Expansion, weights: 
 def _keys(
     parent: np.ndarray, word: np.ndarray, optional: np.ndarray, is_word: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each trie node as a case under its first key and under its second. Punctuation must not move, so rules one out."""
+    """Each trie node as a case under each of its two keys. Punctuation must not move, so it makes a case too long."""
     whole, bare = np.zeros(len(word), CASE), np.zeros(len(word), CASE)
     for node in range(1, len(word)):
         before, digest, skipped = parent[node], _hash(word[node]), optional[word[node]]
@@ -100,11 +100,12 @@ def _expand(
     offers, path = np.empty((reach + 1, _PER_SPAN), _OFFER), np.empty(MAX_PATH_LENGTH, np.int32)
     added, count = np.empty(size * reach * _PER_SPAN, ARC), 0
     added_values = np.empty((len(added), values.shape[1]), np.float32)
+    every: Record = offers.ravel()
     for start in range(size):
-        for offer in offers.ravel():
+        for offer in every:
             offer.rank = np.inf
         _search_paths(arcs, first_arc, rest, index, expansion, weights, start, path, offers)
-        for offer in offers.ravel():
+        for offer in every:
             if offer.rank < np.inf:
                 _make_arc(arcs, values, index, weights, offer, added[count], added_values[count])
                 count += 1
@@ -166,7 +167,7 @@ def _hash(word: int) -> int:
 
 
 @inner
-def _key_of(arc: np.void) -> int:
+def _key_of(arc: Record) -> int:
     key = 0
     for at in range(arc.length):
         key += _hash(arc.words[at])
@@ -207,8 +208,8 @@ def _make_arc(
     values: np.ndarray,
     index: PhraseIndex,
     weights: np.ndarray,
-    offer: np.void,
-    arc: np.void,
+    offer: Record,
+    arc: Record,
     features: np.ndarray,
 ) -> None:
     case = index.cases[offer.case]

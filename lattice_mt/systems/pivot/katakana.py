@@ -25,9 +25,8 @@ def transliterator(decoder: Decoder) -> Callable[[str], tuple[str, bool]]:
     def transliterate(word: str) -> tuple[str, bool]:
         letters = letters_of(word.lower())
         found = decode(decoder, Lattice.from_tokens(letters, letters, decoder.table.source), _WEIGHTS, _PRUNING, 8)
-        spellings = [
-            "".join(found.words(path)) for path in np.flatnonzero(found.paths.costs < found.paths.costs[0] + 1.5)
-        ]
+        close = np.flatnonzero(found.paths.costs < found.paths.costs[0] + 1.5).tolist()
+        spellings = ["".join(found.words(path)) for path in close]
         spellings = [spelling for spelling in spellings if KATAKANA.fullmatch(spelling)]
         known = next(filter(japanese.is_listed, spellings), "")
         return known or next(iter(spellings), ""), bool(known)

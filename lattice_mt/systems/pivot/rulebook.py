@@ -52,7 +52,8 @@ class Rulebook(NamedTuple):
 
 def read_rulebook(path: Path, source: Language, words: Symbols, encoding: str | None = None) -> Rulebook:
     """An output with a word that `words` lacks is left out, since nothing could translate it."""
-    lines, named, rules = list(read_lines(path, encoding, [source.code])), {}, []
+    lines, rules = list(read_lines(path, encoding, [source.code])), []
+    named: dict[str, list[str]] = {}
     numbers: dict[frozenset[str], int] = {frozenset(): CLAUSE_START}
 
     def members(text: str) -> Iterator[str]:

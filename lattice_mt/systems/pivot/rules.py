@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_mt.fst.lattice import ARC, MAX_ARC_WORDS, MAX_ORIGINS, Kind, Lattice
-from lattice_mt.kernels import inner
+from lattice_mt.kernels import Record, inner
 from lattice_mt.systems.pivot import features as f
 from lattice_mt.systems.pivot.rulebook import ANYWHERE, CLAUSE_START, MAX_ITEMS, Rulebook
 
@@ -102,7 +102,7 @@ def _apply(
 
 
 @inner
-def _reweigh(text: Text, rule: np.void, weights: np.ndarray, origin: int, work: Work, start: int) -> None:
+def _reweigh(text: Text, rule: Record, weights: np.ndarray, origin: int, work: Work, start: int) -> None:
     """A rule that outputs its one item changes that arc's cost, rather than adding a twin."""
     n = work.heads[start]
     while n >= 0:
@@ -115,7 +115,7 @@ def _reweigh(text: Text, rule: np.void, weights: np.ndarray, origin: int, work: 
 
 
 @inner
-def _match(text: Text, rule: np.void, weights: np.ndarray, origin: int, work: Work, start: int, before: int) -> None:
+def _match(text: Text, rule: Record, weights: np.ndarray, origin: int, work: Work, start: int, before: int) -> None:
     """Depth first, through the choices for each item."""
     depth = 0
     _list_choices(text, rule.items[0], work, 0, start, before)
@@ -157,7 +157,7 @@ def _regret(work: Work, n: int) -> float:
 
 
 @inner
-def _add_arc(rule: np.void, weights: np.ndarray, origin: int, work: Work, start: int, end: int) -> None:
+def _add_arc(rule: Record, weights: np.ndarray, origin: int, work: Work, start: int, end: int) -> None:
     """The new arc has the tags of the pattern's first <tag>, which is the head."""
     n = work.used[0]
     arc, values = work.arcs[n], work.values[n]
@@ -191,7 +191,7 @@ def _add_arc(rule: np.void, weights: np.ndarray, origin: int, work: Work, start:
 
 
 @inner
-def _add_origin(arc: np.void, origin: int) -> None:
+def _add_origin(arc: Record, origin: int) -> None:
     for at in range(MAX_ORIGINS):
         if arc.origins[at] < 0:
             arc.origins[at] = origin

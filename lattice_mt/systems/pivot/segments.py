@@ -46,7 +46,7 @@ def segment(text: Glossed, source: str, dictionary: Merged, split_words: bool, r
     for first, last in words & found.keys() if not split_words else ():
         for span in [(a, b) for a in range(first, last) for b in range(a + 1, last + 1) if b - a < last - first]:
             found.pop(span, None)
-    rows = [(*span, headword, span not in words, 0) for span, headword in found.items()]
+    rows: list[tuple[int, ...]] = [(*span, headword, span not in words, 0) for span, headword in found.items()]
     capitals = [token[0].isupper() for token in cased]
     if respell:
         rows += _respellings(keys, capitals, found, dictionary)

@@ -110,9 +110,33 @@ def test_what_is_unknown_passes_through(translator, odd):
 
 def test_no_text_makes_the_cascade_fail(translator):
     chance = random.Random(0)
-    pieces = 'tôi không ? năm 2020 100 tháng 3 , thì là Tom Ông của này " [ \u0301 \u200b 1/2 đã . có 0,0 triệu'.split(
-        " "
-    )
+    pieces = [
+        "tôi",
+        "không",
+        "?",
+        "năm",
+        "2020",
+        "100",
+        "tháng",
+        "3",
+        ",",
+        "thì",
+        "là",
+        "Tom",
+        "Ông",
+        "của",
+        "này",
+        '"',
+        "[",
+        "́",
+        "\u200b",
+        "1/2",
+        "đã",
+        ".",
+        "có",
+        "0,0",
+        "triệu",
+    ]
     for _ in range(300):
         text = " ".join(chance.choices(pieces, k=chance.randint(1, 12)))
         segments = sorted(translator.nbest(text, 1)[0].segments)

@@ -1,7 +1,6 @@
 """Each compiled step of the pivot cascade, against a plain reading of what it should do."""
 
 import random
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
