@@ -13,9 +13,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from moses import pairs_used
+import numpy as np
 
 from lattice_mt import Translator
+from lattice_mt.fst.hashing import follow
+from lattice_mt.phrases.table import ROOT
 from lattice_mt.systems.moses import export_moses
 from lattice_mt.text.escapes import escape
 from lattice_mt.text.tables import read_pairs
@@ -39,6 +41,18 @@ def run(command, lines):
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
+def pairs_used(table, sentences):
+    nodes = set()
+    for words in sentences:
+        for start in range(len(words)):
+            node = ROOT
+            for word in words[start:]:
+                if (node := follow(table.phrases.trie, node, table.source.ids.get(word, len(table.source)))) < 0:
+                    break
+                nodes.add(node)
+    return np.concatenate([np.arange(*table.phrases.bounds[node : node + 2]) for node in sorted(nodes)])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path, required=True)
@@ -54,11 +68,11 @@ def main():
     print(f"lattice-mt: {speed:,.0f} characters a second, {megabytes:,.0f} MB, start-up {start_up:.1f} s", flush=True)
     if not arguments.moses:
         return
-    translator = Translator.load(arguments.model)
-    lattices, system = [translator.lattice(line) for line in lines], translator.system
-    split = [" ".join(map(escape, system.source.lookup_form(line))) for line in lines]
+    system = Translator.load(arguments.model).system
+    sentences = [system.source.lookup_form(line) for line in lines]
+    split = [" ".join(map(escape, words)) for words in sentences]
     with tempfile.TemporaryDirectory() as folder:
-        export_moses(system, folder, pairs_used(system.decoder.table.phrases, lattices))
+        export_moses(system, folder, pairs_used(system.decoder.table, sentences))
         moses = [arguments.moses, "-f", f"{folder}/moses.ini", "-v", "0", "-threads", "1"]
         start_up, _ = run(moses, [])
         for name, options in SEARCHES.items():
