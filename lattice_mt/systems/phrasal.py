@@ -46,13 +46,17 @@ class PhrasalSystem:
         found = self._decode(lattice, max(count, _LIST_SIZE) if self.rerank else count)
         costs = self._features(found) @ self._vector(self.feature_names(lattice)) if self.rerank else found.paths.costs
         table = self._features(found) if explain else None
-        translations = []
+        translations, explained = [], {}  # the paths of a list share most of their phrases
         for path in np.argsort(costs, kind="stable")[:count].tolist():
             text = self.target.join(found.words(path))
             translation = Translation(text[:1].upper() + text[1:] if self.capitalize else text, float(costs[path]))
             if table is not None:
                 values = dict(zip(self.feature_names(lattice), table[path].tolist(), strict=True))
-                segments = [self._segment(lattice, phrase) for phrase in found.phrases(path)]
+                segments = []
+                for phrase in found.phrases(path):
+                    if (key := (*phrase.arcs, *phrase.words)) not in explained:
+                        explained[key] = self._segment(lattice, phrase)
+                    segments.append(explained[key])
                 translation = translation._replace(features=values, segments=segments)
             translations.append(translation)
         return translations
