@@ -99,13 +99,15 @@ def written_length(symbol: str) -> int:
 
 
 def is_literal(token: str, latin: bool = False) -> bool:
+    if token[:1] > "ỿ":  # past the last Latin letter, as most are
+        return False
     if latin:
         return bool(_NUMBER_OR_ADDRESS.fullmatch(token))
     return bool(_HAS_LETTER.search(token)) or (len(token) > 2 and token[0] == "`")
 
 
 def keys(tokens: Sequence[str], latin: bool = False) -> list[str]:
-    return [token if len(token) == 1 and token > "ỿ" else _key(token, latin) for token in tokens]
+    return [_key(token, latin) for token in tokens]
 
 
 def restore(words: list[str], source: Sequence[str], latin: bool = False) -> list[str]:

@@ -4,11 +4,12 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from lattice_mt.align.documents import beads
+from lattice_mt.align.documents import beads, pieces
 from lattice_mt.align.documents.anchors import heaviest_chain
 from lattice_mt.align.documents.beads import Corridor, Side, best_beads
-from lattice_mt.align.documents.cutting import LONGEST_SEGMENT, sentence_ends
+from lattice_mt.align.documents.cutting import LONGEST_SEGMENT, excerpts, sentence_ends
 from lattice_mt.align.documents.pairing import Settings
+from lattice_mt.align.links import links_as_lists
 from lattice_mt.systems.documents import pair
 from lattice_mt.text import characters
 from lattice_mt.text.corpus import number_words
@@ -125,3 +126,12 @@ def test_text_with_no_punctuation_is_cut_at_anchors(cipher):
 def test_pieces_keep_the_documents_own_spelling(cipher):
     pairs = [(f"Ａ１ <sp> と{one}", f"A1 <sp> {other}") for one, other in cipher.pairs(3)]
     assert pieces_of(pair([*clean_documents(cipher), document("wide", pairs)], Settings()), "wide") == pairs
+
+
+def test_links_skip_the_spaces_of_one_side_and_keep_their_places(cipher, monkeypatch):
+    monkeypatch.setattr(pieces, "SAMPLE_CELLS", 30_000)
+    paired = pair(clean_documents(cipher), Settings())
+    source, target = (excerpts(getattr(paired, side), paired.pairing.pieces[side]) for side in ("source", "target"))
+    links = pieces.link_pieces(source, target, paired.pairing.lexicon, "joint", "grow-diag-final-and", 1)
+    for other, found in zip(target, links_as_lists(links), strict=True):
+        assert found == list(enumerate(j for j, word in enumerate(other) if word != "<sp>"))
