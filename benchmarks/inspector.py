@@ -7,6 +7,7 @@ DIR holds news.tsv, whose Vietnamese sentences of 15 words are used. The server 
 
 import argparse
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -99,7 +100,7 @@ def main():
     arguments = parser.parse_args()
     pairs = read_pairs([arguments.data / "news.tsv"], "vi", "ja")
     sentences = [pair.source for pair in pairs if len(pair.source.split()) == WORDS]
-    print(f"{len(sentences)} sentences of {WORDS} words")
+    print(f"{len(sentences)} sentences of {WORDS} words; the machine's load is {os.getloadavg()[0]:.1f}")
     translator = Translator.load(arguments.model)
     command = [sys.executable, "-m", "lattice_mt", "serve", "--model", arguments.model, "--port", "0", "--quiet"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:

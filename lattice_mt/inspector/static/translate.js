@@ -50,16 +50,16 @@ export function translateView(about) {
 
   function draw(answer) {
     const { target } = system();
+    $("stages").parentElement.hidden = $("rivals").parentElement.hidden = !answer.nbest.length;
+    arcs.show(answer, () => picture.show(answer.svg, CAPTIONS[answer.stage])); // first, as it measures the page
     $("paragraph").hidden = answer.sentences.length < 2;
     offer($("sentence"), answer.sentences.map((_, n) => [n, `sentence ${n + 1}`]), answer.sentence);
     $("whole").textContent = answer.translation;
     $("output").lang = $("whole").lang = target;
     fill($("output"), ...outputWords(answer));
     tabs($("stages"), answer.stages ?? [], answer.stage, (stage) => change({ stage }));
-    $("stages").parentElement.hidden = $("rivals").parentElement.hidden = !answer.nbest.length;
     offer(amount, AMOUNTS, address.get("arcs"));
     $("lattice").dataset.stage = answer.stage;
-    arcs.show(answer, () => picture.show(answer.svg, CAPTIONS[answer.stage]));
     showRivals(answer, target, (pick) => change({ pick }));
     steering.show(answer.weights);
   }

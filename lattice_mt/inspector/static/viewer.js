@@ -76,9 +76,9 @@ export function viewer(parent, fileName, ...controls) {
     picture = svg ? new DOMParser().parseFromString(svg, "image/svg+xml").documentElement : null;
     parent.hidden = !svg;
     caption.textContent = text;
-    frame.replaceChildren(picture ?? "");
-    if (isZoomed) resize(scale);
+    if (isZoomed) resize(scale); // before it is on the page, or its text would be laid out twice
     else fit(READABLE);
+    frame.replaceChildren(picture ?? "");
   }
 
   return { frame, show };
