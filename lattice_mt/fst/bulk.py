@@ -14,6 +14,7 @@ FST_ARC = np.dtype([("input", "<i4"), ("output", "<i4"), ("cost", "<f4"), ("next
 _HEADER = struct.Struct("<ii6si8siiQqqq")
 _STATE = struct.Struct("<fq")  # final cost, arc count
 _MAGIC, _VERSION, _EXPANDED_AND_MUTABLE = 2125659606, 2, 3
+_ERROR, _INPUT_SORTED, _INPUT_UNSORTED = 1 << 2, 1 << 28, 1 << 29  # property bits
 
 
 def make_fst(states: np.ndarray, arcs: np.ndarray, state_count: int, final: int) -> pynini.Fst:
@@ -35,3 +36,21 @@ def all_arcs(fst: pynini.Fst) -> np.ndarray:
         at += _STATE.size + size
         parts.append(data[at - size : at])
     return np.frombuffer(b"".join(parts), FST_ARC)
+
+
+def arcs_of_one_state(data: bytes) -> np.ndarray | None:
+    """The arcs in a file, if it is a one-state machine sorted by input. OpenFst itself aborts on a wild count."""
+    opening = _HEADER.size + _STATE.size
+    count, left_over = divmod(len(data) - opening, FST_ARC.itemsize)
+    if count < 0 or left_over:
+        return None
+    *kind, properties, start, states, _ = _HEADER.unpack_from(data)
+    arcs = np.frombuffer(data, FST_ARC, offset=opening)
+    is_sound = (
+        kind == [_MAGIC, 6, b"vector", 8, b"standard", _VERSION, 0]
+        and (start, states, *_STATE.unpack_from(data, _HEADER.size)) == (0, 1, 0, count)
+        and properties & (_ERROR | _INPUT_SORTED | _INPUT_UNSORTED) == _INPUT_SORTED
+        and not arcs["next"].any()
+        and (arcs["input"][:-1] <= arcs["input"][1:]).all()
+    )
+    return arcs if is_sound else None

@@ -18,9 +18,10 @@ from lattice_mt.systems.folder import Folder
 from lattice_mt.text import characters
 from lattice_mt.text.corpus import Sentences, number_words
 from lattice_mt.text.documents import Document
+from lattice_mt.text.tables import tsv_row
 from lattice_mt.text.tmx import Unit
 
-_SAVED = np.dtype([("made", "<u2"), ("given", "<u2"), ("chance", "<f4")])
+SAVED_CHANCE = np.dtype([("made", "<u2"), ("given", "<u2"), ("chance", "<f4")])
 _LEAST_SAVED = 1e-4
 
 
@@ -59,7 +60,7 @@ class Paired:
         counts = np.bincount(self.pairing.pieces["document"], minlength=len(self.documents))
         for document, match, count, tau in zip(self.documents, self.pairing.matches, counts, taus, strict=True):
             match_cell, tau_cell = ("" if np.isnan(value) else f"{value:.3f}" for value in (match, tau))
-            yield f"{document.name}\t{'yes' if count else 'no'}\t{match_cell}\t{count}\t{tau_cell}"
+            yield tsv_row([document.name, "yes" if count else "no", match_cell, str(count), tau_cell])
 
 
 class Picture(NamedTuple):
@@ -94,7 +95,9 @@ def save_lexicon(lexicon: Lexicon, folder: Folder) -> None:
     for side, alphabet, table in zip(("source", "target"), *lexicon, strict=True):
         made, given = np.nonzero(table >= _LEAST_SAVED)
         folder.save(f"band.{side}", Symbols(alphabet))
-        folder.save(f"band.from_{side}", np.rec.fromarrays([made, given, table[made, given]], _SAVED).view(np.ndarray))
+        folder.save(
+            f"band.from_{side}", np.rec.fromarrays([made, given, table[made, given]], SAVED_CHANCE).view(np.ndarray)
+        )
 
 
 def load_lexicon(folder: Folder) -> Lexicon:

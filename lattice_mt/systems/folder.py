@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -54,24 +55,20 @@ class Folder:
 
 
 def open_folder(path: str | Path) -> Folder:
-    """Refuses a model whose files are not the ones that were saved, since kernels trust every index in them."""
+    """Refuses a model whose files are not the ones that were saved, or hold an index that a kernel cannot trust."""
     folder = Folder(Path(path), _read_manifest(Path(path)))
-    stamp = hashlib.sha256(str(folder.path.resolve()).encode())
-    for name, facts in folder.manifest["files"].items():
-        file = folder.path / name
-        if not file.is_file() or (status := file.stat()).st_size != facts["bytes"]:
-            raise InputError("this file of the model is missing or cut short; copy the model again, or train", file)
-        stamp.update(f"{name} {facts['crc32']} {status.st_ino} {status.st_ctime_ns}".encode())
+    stamp = _stamp(folder)
     # Reading every byte would slow each start, so the cache remembers the files that have passed.
     with suppress(InputError):
-        if (cache_folder() / "checked" / stamp.hexdigest()).exists():
+        if (cache_folder() / "checked" / stamp).exists():
             return folder
+    from lattice_mt.systems.indexes import check_indexes
+
     for name, facts in folder.manifest["files"].items():
         if _describe_file(folder.path / name)["crc32"] != facts["crc32"]:
             raise InputError("this file of the model was altered; copy the model again, or train", folder.path / name)
-    with suppress(InputError, OSError):
-        (cache_folder() / "checked").mkdir(exist_ok=True)
-        (cache_folder() / "checked" / stamp.hexdigest()).touch()
+    check_indexes(folder.path, folder.manifest["files"], _dictionary_count(folder))
+    _remember(stamp)
     return folder
 
 
@@ -86,6 +83,8 @@ def creating_folder(path: str | Path, manifest: dict[str, Any]) -> Iterator[Fold
         folder.manifest["files"] = {file.name: _describe_file(file) for file in sorted(draft.iterdir())}
         (draft / MANIFEST).write_text(json.dumps(folder.manifest, ensure_ascii=False, indent=2) + "\n", "utf-8")
         _check_replaceable(Path(path))
+    with suppress(InputError):  # another run may have replaced it already
+        _remember(_stamp(Folder(Path(path), folder.manifest)))
 
 
 def describe_input(role: str, files: Sequence[str | Path], licence: str | None, summary: str) -> dict[str, Any]:
@@ -100,6 +99,36 @@ def describe_input(role: str, files: Sequence[str | Path], licence: str | None, 
     return {"role": role, "name": names, "sha256": checksum, "licence": licence or "not stated", "summary": summary}
 
 
+def _stamp(folder: Folder) -> str:
+    """A name for the model as it is now, which changes if any of its files does."""
+    stamp, listed = hashlib.sha256(bytes(folder.path.resolve())), folder.manifest["files"]
+    for name, facts in listed.items():
+        file = folder.path / name
+        if not file.is_file() or (status := file.stat()).st_size != facts["bytes"]:
+            raise InputError("this file of the model is missing or cut short; copy the model again, or train", file)
+        stamp.update(f"{name} {facts['crc32']} {status.st_ino} {status.st_ctime_ns}".encode(errors="replace"))
+    for name in os.listdir(folder.path):
+        if name.endswith((".npy", ".fst")) and name not in listed and not name.startswith("."):
+            raise InputError(
+                f"{MANIFEST} does not list this file; move it, or copy the model again", folder.path / name
+            )
+    stamp.update(b"+" * _dictionary_count(folder))
+    return stamp.hexdigest()
+
+
+def _dictionary_count(folder: Folder) -> int:
+    match folder.manifest:
+        case {"dictionary": {"names": list(names)}}:
+            return len(names)
+    return 0
+
+
+def _remember(stamp: str) -> None:
+    with suppress(InputError, OSError):
+        (cache_folder() / "checked").mkdir(exist_ok=True)
+        (cache_folder() / "checked" / stamp).touch()
+
+
 def _read_manifest(path: Path) -> dict[str, Any]:
     if not (path / MANIFEST).is_file():
         raise InputError(f"no model here (no {MANIFEST}); make one with `lattice-mt train --out`", path)
@@ -112,7 +141,7 @@ def _read_manifest(path: Path) -> dict[str, Any]:
             raise ValueError
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         line = getattr(error, "lineno", None)
         raise InputError("this is not a model's manifest; mend it, or train again", path / MANIFEST, line) from None
     return manifest

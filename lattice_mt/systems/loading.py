@@ -9,6 +9,7 @@ from lattice_mt.fst.lattice import Lattice
 from lattice_mt.systems.folder import MANIFEST, Folder, open_folder
 from lattice_mt.systems.phrasal import PhrasalSystem, load_decoder, load_phrasal, sentence_stages
 from lattice_mt.systems.pivot.saving import load_cascade
+from lattice_mt.systems.settings import check_settings
 from lattice_mt.systems.translation import Stages
 from lattice_mt.text import characters
 from lattice_mt.text.escapes import unescape
@@ -18,8 +19,12 @@ from lattice_mt.text.languages import language, tokenized
 def load_system(path: str | Path) -> PhrasalSystem:
     folder = open_folder(path)
     try:
+        check_settings(folder.manifest)
+    except InputError as error:
+        raise InputError(str(error), folder.path / MANIFEST) from None
+    try:
         return system_of(folder)
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = f"a setting is missing or wrong ({error}); undo the edit, or train again"
         raise InputError(cause, folder.path / MANIFEST) from None
 

@@ -1,9 +1,9 @@
-"""Files of rows: TSV, `|||`, a spreadsheet's CSV, or two parallel files."""
+"""Files of rows: TSV, `|||`, a spreadsheet's CSV, TMX, or two parallel files."""
 
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, product, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +18,9 @@ LANGUAGE_NAMES = {
     "vi": ("vi", "vn", "vie", "vietnamese", "tiếng việt", "ベトナム語", "베트남어"),
 }
 _SAMPLE_LINES = 200
+_TITLE_LINES = 10
+_OPENERS = frozenset('=+-@"＝＋－＠')
+_NUMBER = r"-[0-9.]+(e[-+][0-9]+)?"
 _QUOTED_CELL = re.compile(r'"(?:[^"]|"")*"')
 
 
@@ -34,12 +37,18 @@ class Pair(NamedTuple):
 
 def read_rows(path: str | Path, encoding: str | None = None, languages: Sequence[str] = ()) -> Iterator[Row]:
     """Every row of a table, with its cells trimmed. An empty line is a row with no cells."""
-    return split_rows(read_lines(path, encoding, languages), name_of(path))
+    return split_rows(read_lines(path, encoding, languages), name_of(path), languages)
 
 
-def split_rows(lines: Iterable[str], name: str) -> Iterator[Row]:
+def split_rows(lines: Iterable[str], name: str, languages: Sequence[str] = ()) -> Iterator[Row]:
+    """A translation memory is a table too: a header, then a column for each of `languages`, or of its own."""
     lines = iter(lines)
     sample = list(islice(lines, _SAMPLE_LINES))
+    if is_tmx(sample):
+        from lattice_mt.text.tmx import tmx_rows
+
+        yield from (Row(*row) for row in tmx_rows(chain(sample, lines), name, languages))
+        return
     separator = _find_separator([line for line in sample if line.strip()])
     if separator in ",;" or (separator == "\t" and _has_broken_cells(sample)):
         yield from _csv_rows(chain(sample, lines), separator, name)
@@ -48,6 +57,17 @@ def split_rows(lines: Iterable[str], name: str) -> Iterator[Row]:
     for number, line in enumerate(chain(sample, lines), 1):
         cells = [cell.strip(" \t") for cell in line.split(separator)] if line.strip() else []
         yield Row(number, [_unquoted(cell) for cell in cells] if quoted else cells)
+
+
+def is_tmx(first_lines: Sequence[str]) -> bool:
+    opening = "".join(line[:2000] for line in first_lines).lstrip()
+    return opening.startswith(("<?xml", "<!", "<tmx")) and "<tmx" in opening
+
+
+def tsv_row(cells: Iterable[str]) -> str:
+    """A line of TSV. A space, which our readers drop, keeps a cell from opening a formula or a quotation."""
+    flat = (" ".join(cell.split()) for cell in cells)
+    return "\t".join(" " + cell if cell[:1] in _OPENERS and not re.fullmatch(_NUMBER, cell) else cell for cell in flat)
 
 
 def read_pairs(paths: Sequence[str | Path], source: str, target: str, encoding: str | None = None) -> list[Pair]:
@@ -71,7 +91,7 @@ def header_columns(cells: Sequence[str], source: str, target: str) -> tuple[int,
     """Where the two languages are, if `cells` is a header that names them."""
     titles = [cell.lower() for cell in cells]
     columns = [
-        [at for at, title in enumerate(titles) if title in (*LANGUAGE_NAMES.get(language, [language]), *role)]
+        [at for at, title in enumerate(titles) if title in (*LANGUAGE_NAMES.get(language, [language.lower()]), *role)]
         for language, role in ((source, ("source", "src", "headword", "word")), (target, ("target", "tgt", "gloss")))
     ]
     return (columns[0][0], columns[1][0]) if all(columns) else None
@@ -80,7 +100,10 @@ def header_columns(cells: Sequence[str], source: str, target: str) -> tuple[int,
 def _table_pairs(path: str | Path, source: str, target: str, encoding: str | None) -> Iterator[Pair]:
     name = name_of(path)
     rows = [row for row in read_rows(path, encoding, (source, target)) if any(row.cells)]
-    if len(rows) > 1 and not any(rows[0].cells[1:]) and len(rows[1].cells) > 1:
+    titles = next((at for at, row in enumerate(rows[:_TITLE_LINES]) if any(row.cells[1:])), 0)
+    if not (titles and header_columns(rows[titles].cells, source, target)):  # only a header vouches for several
+        titles = len(rows) > 1 and not any(rows[0].cells[1:]) and len(rows[1].cells) > 1
+    for _ in range(titles):
         log.warning("%s:%d: taken for a title, and skipped", name, rows.pop(0).line)
     columns = header_columns(rows[0].cells, source, target) if rows else None
     width = len(rows.pop(0).cells) if columns else 2
@@ -117,6 +140,10 @@ def _find_separator(sample: list[str]) -> str:
             continue
         usual = max(set(widths), key=widths.count)
         if usual > 1 and widths.count(usual) >= min(0.9 * len(widths), max(len(widths) - 1, 2)):
+            return separator
+    names = {name for known in LANGUAGE_NAMES.values() for name in known}
+    for line, separator in product(sample[:_TITLE_LINES], ";,"):  # or else a header, below some lines of title
+        if separator in line and names.issuperset(cell.strip(' "') for cell in line.lower().split(separator)):
             return separator
     return best
 

@@ -1,12 +1,17 @@
-"""Sentence pairs as TMX 1.4, which translation memories read, and as TSV."""
+"""Sentence pairs as TMX 1.4, which translation memories read and write, and as TSV."""
 
 import re
-from collections.abc import Iterable, Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
 from lattice_mt import __version__
+from lattice_mt.errors import InputError
+from lattice_mt.text.tables import tsv_row
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_MARKUP = ("bpt", "ept", "it", "ph", "ut")  # these hold the original file's formatting, not its text
 
 Unit = tuple[str, str, str]  # the document's name, the source and the target
 
@@ -31,4 +36,73 @@ def tmx_lines(units: Iterable[Unit], source: str, target: str) -> Iterator[str]:
 
 def tsv_lines(units: Iterable[Unit]) -> Iterator[str]:
     """Two columns, as `train --corpus` reads them."""
-    return ("\t".join(" ".join(text.split()) for text in unit[1:]) for unit in units)
+    return (tsv_row(unit[1:]) for unit in units)
+
+
+def tmx_rows(lines: Iterable[str], name: str, languages: Sequence[str] = ()) -> Iterator[tuple[int, list[str]]]:
+    """A header of language codes, then the line and the texts of each unit. `en` also finds `en-US`."""
+    memory = _Memory(name)
+    try:
+        for line in lines:
+            memory.parser.Parse(line + "\n")
+        memory.parser.Parse("", True)
+    except expat.ExpatError as error:
+        raise InputError(f"broken XML ({expat.ErrorString(error.code)}); export it again", name, error.lineno) from None
+    found = list(dict.fromkeys(code for _, texts in memory.units for code in texts))
+    found.sort(key=lambda code: _base(code) != _base(memory.source))
+    header = list(languages or dict.fromkeys(map(_base, found)))
+    columns = []
+    for language in header:
+        exact = [code for code in found if code == _tag(language)] if _tag(language) != _base(language) else []
+        columns.append(exact or [code for code in found if _base(code) == _base(language)])
+        if not columns[-1]:
+            cause = f"no {language} text here (it has {', '.join(found[:10]) or 'none'}); check --from and --to"
+            raise InputError(cause, name)
+    yield 1, header
+    for number, texts in memory.units:
+        yield number, [next((texts[code] for code in codes if code in texts), "") for codes in columns]
+
+
+class _Memory:
+    """Collects units as expat reports their elements."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self.source, self.language = name, "", ""
+        self.units: list[tuple[int, dict[str, str]]] = []
+        self.pieces: list[str] = []
+        self.in_text = [False]  # for each open element
+        self.parser = expat.ParserCreate()
+        self.parser.StartElementHandler, self.parser.EndElementHandler = self._open, self._close
+        self.parser.CharacterDataHandler = self._text
+        self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._refuse_entity
+
+    def _open(self, tag: str, attributes: dict[str, str]) -> None:
+        self.in_text.append(tag == "seg" or (self.in_text[-1] and tag not in _MARKUP))
+        if tag == "header":
+            self.source = attributes.get("srclang", "")
+        elif tag == "tu":
+            self.units.append((self.parser.CurrentLineNumber, {}))
+        elif tag == "tuv":
+            self.language, self.pieces = _tag(attributes.get("xml:lang") or attributes.get("lang", "")), []
+
+    def _close(self, tag: str) -> None:
+        self.in_text.pop()
+        if tag == "tuv" and self.units and self.language:
+            text = re.sub("[ \t\r\n]+", " ", "".join(self.pieces)).strip()
+            self.units[-1][1].setdefault(self.language, unicodedata.normalize("NFC", text))
+
+    def _text(self, text: str) -> None:
+        if self.in_text[-1]:
+            self.pieces.append(text)
+
+    def _refuse_entity(self, entity: str, *_: object) -> None:
+        cause = f"TMX has no entities of its own, such as &{entity[:30]};, so write the text itself"
+        raise InputError(cause, self.name, self.parser.CurrentLineNumber)
+
+
+def _tag(code: str) -> str:
+    return code.lower().replace("_", "-")
+
+
+def _base(code: str) -> str:
+    return _tag(code).partition("-")[0]

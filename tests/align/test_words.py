@@ -88,3 +88,16 @@ def test_mistakes_are_named():
 def test_align_is_callable_in_any_order_of_imports(first):
     code = f"{first}\nfrom lattice_mt import align\nassert callable(align)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("model", ["joint", "ibm4"])
+def test_a_saved_aligner_with_any_table_altered_is_refused(toy, model, tmp_path):
+    save_aligner(train_aligner(*number_pairs(toy[0][:50]), model), tmp_path / "saved.npz")
+    with np.load(tmp_path / "saved.npz") as archive:
+        arrays = dict(archive)
+    for name, array in list(arrays.items())[1:]:
+        wild = np.full_like(array, 10**6 if array.dtype.kind == "i" else np.nan)
+        for altered in (wild, array.ravel()[:-1]):
+            np.savez(tmp_path / "altered.npz", **arrays | {name: altered})
+            with pytest.raises(ValueError, match="damaged"):
+                load_aligner(tmp_path / "altered.npz")
