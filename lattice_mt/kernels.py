@@ -8,11 +8,15 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
+
+from lattice_mt.errors import InputError
+from lattice_mt.storage import cache_folder
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -29,7 +33,13 @@ class _Cache(FunctionCache):
 
 def _compiled(function: Function, **options: Any) -> Function:
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    compiled._cache = _Cache(function)
+    try:
+        compiled._cache = _Cache(function)
+    except RuntimeError:  # numba can write neither beside the source nor under the home folder
+        with suppress(InputError, RuntimeError):  # with no folder at all, each run compiles anew
+            os.environ["NUMBA_CACHE_DIR"] = str(cache_folder() / "numba")
+            numba.core.config.reload_config()
+            compiled._cache = _Cache(function)
     return cast(Function, compiled)
 
 

@@ -11,7 +11,7 @@ from lattice_mt.align.words import DEFAULT_MODEL, apply_aligner, train_aligner, 
 from lattice_mt.dictionary.induction import AlignedCorpus
 from lattice_mt.progress import log, track
 from lattice_mt.text.corpus import Sentences, number_words, without_opening_capitals
-from lattice_mt.text.languages import language, seems_swapped
+from lattice_mt.text.languages import language, seems_swapped, warn_if_foreign
 
 
 def read_corpus(
@@ -24,6 +24,8 @@ def read_corpus(
     if seems_swapped(left, right, source or "", target or ""):
         left, right, guessed = right, left, guessed[::-1]
     codes = source or guessed[0], target or guessed[1]
+    for texts, code in zip((left, right), codes, strict=True):
+        warn_if_foreign(texts, code, f"{paths[0]}: the {code} side")
     log.info("Headwords in %s, glosses in %s", *(code.replace("und", "an unnamed language") for code in codes))
     return _tokenized(left, codes[0]), _tokenized(right, codes[1]), codes
 

@@ -11,7 +11,7 @@ from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.corpus import Sentences, number_words
 from lattice_mt.text.files import name_of, read_lines
-from lattice_mt.text.tables import Row, split_rows
+from lattice_mt.text.tables import Row, is_tmx, split_rows
 
 _LINK = re.compile(r"([0-9]{1,9})([-p?])([0-9]{1,9})(?::[0-9.e-]+)?")
 
@@ -105,6 +105,8 @@ def _rows(path: str | Path, encoding: str | None) -> Iterator[Row]:
     """As `read_rows`, except that beside `|||` a tab only parts tokens, and quotation marks are always tokens."""
     lines = read_lines(path, encoding)
     sample = list(islice(lines, 200))
+    if is_tmx(sample):
+        return islice(split_rows(chain(sample, lines), name_of(path)), 1, None)  # the header is no pair
     if 2 * sum("|||" in line for line in sample) <= sum(bool(line.strip()) for line in sample):
         return split_rows(chain(sample, lines), name_of(path))
     numbered = enumerate(chain(sample, lines), 1)

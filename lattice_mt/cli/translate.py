@@ -19,6 +19,7 @@ from lattice_mt.kernels import in_threads
 from lattice_mt.progress import track
 from lattice_mt.systems.translation import Translation
 from lattice_mt.systems.translator import MAX_NBEST
+from lattice_mt.text.languages import watch_language
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,6 +50,8 @@ def run(arguments: argparse.Namespace) -> None:
             read_glossary(arguments.glossary, system.source, system.target, arguments.encoding)
         )
     lines = input_lines(arguments, [translator.system.source.code])
+    if not arguments.plf:
+        lines = watch_language(lines, translator.system.source.code, arguments.input or "the input")
     if arguments.html:
         return _report.write(translator, lines, arguments)
 

@@ -2,6 +2,7 @@
 
 import html
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -58,7 +59,8 @@ def table_articles(rows: Iterable[Row], pairs: Sequence[tuple[str, str]], name: 
                 continue
         named = {title: cells[at] for title, at in columns.items() if at < len(cells)}
         article = parse_article(line, named.get("headword", "").split("|"), named.get("gloss", ""))
-        pos, probability = part_of_speech(named.get("pos", "")), _probability(named.get("probability"), name, line)
+        pos = part_of_speech(unicodedata.normalize("NFKC", named.get("pos", "")))
+        probability = _probability(named.get("probability"), name, line)
         yield article._replace(senses=[Sense(sense.raw, sense.pos or pos, probability) for sense in article.senses])
 
 

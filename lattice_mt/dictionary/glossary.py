@@ -13,8 +13,8 @@ from lattice_mt.dictionary.glosses import DROP
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.files import name_of
-from lattice_mt.text.languages import Language, seems_swapped
-from lattice_mt.text.tables import Row, header_columns, read_rows
+from lattice_mt.text.languages import Language, seems_swapped, warn_if_foreign
+from lattice_mt.text.tables import Row, header_columns, read_rows, tsv_row
 
 FORMAT = 1
 ACTIONS = (
@@ -73,14 +73,13 @@ def read_glossary(path: str | Path, source: Language, target: Language, encoding
         edits.append(edit)
     if not (edits or (rows and rows[0].cells[0] == _TITLE)):
         raise InputError(f"no terms; each line should be {source.code}, a tab, then {target.code}", name)
+    warn_if_foreign([edit.source for edit in edits if edit.action != "weight"], source.code, f"{name}: the source side")
     return edits
 
 
 def write_glossary(edits: Iterable[Edit]) -> str:
     rows = [(_TITLE, str(FORMAT), "format"), *(edit.checked() for edit in edits)]
-    if any('"' in cell for row in rows for cell in row):  # quotation marks are safe only as a spreadsheet writes them
-        return "".join("\t".join('"' + cell.replace('"', '""') + '"' for cell in row) + "\n" for row in rows)
-    return "".join("\t".join(row) + "\n" for row in rows)
+    return "".join(tsv_row(row) + "\n" for row in rows)
 
 
 def _body(rows: list[Row], source: str, target: str, name: str) -> list[Row]:
@@ -100,6 +99,7 @@ def _body(rows: list[Row], source: str, target: str, name: str) -> list[Row]:
         return [Row(line, [cells[at] if at < len(cells) else "" for at in order]) for line, cells in rows[1:]]
     left, right = ([[*row.cells, ""][side] for row in rows] for side in (0, 1))
     if not any(any(row.cells[2:]) for row in rows) and seems_swapped(left, right, source, target):
+        log.warning("%s: the columns look like %s then %s, and are read that way", name, target, source)
         return [Row(row.line, [other, one]) for row, one, other in zip(rows, left, right, strict=True)]
     return rows
 

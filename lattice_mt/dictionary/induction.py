@@ -12,6 +12,7 @@ import numpy as np
 
 from lattice_mt.kernels import kernel
 from lattice_mt.text.corpus import Sentences
+from lattice_mt.text.tables import tsv_row
 
 Triple = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -103,7 +104,7 @@ def lexicon_lines(lexicon: Lexicon, headwords: list[str], glosses: list[str]) ->
         *(column.tolist() for column in lexicon.where(order)), strict=True
     ):
         scores = f"{forward * sure:.4g}\t{sure:.3f}\t{np.log2(forward):.3f}\t{np.log2(reverse):.3f}"
-        yield "\t".join([headwords[one], glosses[other], scores, *map(str, counts)]) + "\n"
+        yield "\t".join([tsv_row([headwords[one], glosses[other]]), scores, *map(str, counts)]) + "\n"
 
 
 def candidates(corpus: AlignedCorpus, least: float = 0.01) -> tuple[Lexicon, dict[str, np.ndarray]]:

@@ -14,7 +14,7 @@ from lattice_mt.dictionary.stardict import is_stardict, stardict_articles
 from lattice_mt.errors import InputError
 from lattice_mt.storage import shipped
 from lattice_mt.text.files import read_lines
-from lattice_mt.text.languages import seems_swapped, share_in
+from lattice_mt.text.languages import seems_swapped, share_in, warn_if_foreign
 from lattice_mt.text.tables import split_rows
 
 _ASIDE = re.compile(r"\([^()]*\)")
@@ -68,6 +68,10 @@ def read_dictionary(
 
     source, target = max([(source, target), *others], key=fit)
     dictionary = Dictionary(path, layout, (source, target), seems_swapped(headwords, glosses, source, target))
+    for texts, code in zip(
+        (headwords, glosses), (target, source) if dictionary.inverted else (source, target), strict=True
+    ):
+        warn_if_foreign(texts, code, f"{path}: the {code} side")
     ranks: Counter[str] = Counter()  # a headword may have several rows
     for article in articles:
         entries = list(_entries(article, *((target, source) if dictionary.inverted else (source, target)), ranks))

@@ -1,6 +1,7 @@
 """StarDict: an .ifo, an .idx, a .dict and perhaps a .syn, loose or in an archive."""
 
 import gzip
+import lzma
 import re
 import struct
 import tarfile
@@ -18,6 +19,8 @@ from lattice_mt.errors import InputError
 MAX_PART_BYTES = 1 << 30
 _PART = re.compile(r"(.*)\.(ifo|idx|dict|syn)(\.dz|\.gz)?")
 _ARCHIVES = (".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz", ".zip")
+# zipfile raises RuntimeError for a password or an unknown method, and OSError for a wild offset.
+_ARCHIVE_ERRORS = (EOFError, OSError, RuntimeError, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile, zlib.error)
 
 
 def is_stardict(path: Path) -> bool:
@@ -48,10 +51,10 @@ def stardict_articles(path: Path) -> Iterator[Article]:
                 raise ValueError
             body = _text_fields(parts["dict"][offset : offset + size], info.get("sametypesequence", ""))
             yield parse_article(number + 1, [word, *synonyms[number]], body)
-    except InputError:
+    except (InputError, FileNotFoundError, PermissionError):
         raise
-    except (ValueError, EOFError, struct.error, zlib.error, gzip.BadGzipFile, tarfile.TarError, zipfile.BadZipFile):
-        raise InputError("this StarDict dictionary is damaged or cut short; get a whole copy", path) from None
+    except (ValueError, struct.error, *_ARCHIVE_ERRORS):
+        raise InputError("this StarDict dictionary is damaged, locked or cut short; get a whole copy", path) from None
 
 
 def _read_parts(path: Path) -> dict[str, bytes]:

@@ -17,6 +17,7 @@ from lattice_mt.fst.symbols import LocalSymbols, Symbols
 
 MAX_ARC_WORDS = 8
 MAX_ORIGINS = 6
+MAX_STATES, MAX_ARCS = 10_000, 100_000  # of a lattice that is read in
 EPSILON = "<eps>"
 
 # `words` and `origins` are padded with -1. An origin is a number that the lattice's `describe` can explain.
@@ -93,6 +94,7 @@ class Lattice:
         fst = fst.copy().connect()
         if fst.num_states() == 0 or fst.properties(pynini.ACYCLIC, True) != pynini.ACYCLIC:
             raise InputError("a lattice must have at least one path, and no cycle")
+        check_size(fst.num_states() - 1, sum(map(fst.num_arcs, fst.states())))
         names, last, arcs = fst.topsort().output_symbols(), fst.num_states() - 1, []
         is_plain = all(float(fst.final(state)) == (0 if state == last else np.inf) for state in fst.states())
         for state in fst.states():
@@ -174,6 +176,11 @@ class Lattice:
         from lattice_mt.fst.drawing import draw_lattice
 
         return draw_lattice(self, "svg").decode()
+
+
+def check_size(states: int, arcs: int) -> None:
+    if states > MAX_STATES or arcs > MAX_ARCS:
+        raise InputError(f"the lattice has over {MAX_STATES:,} states or {MAX_ARCS:,} arcs; prune it, or split it")
 
 
 def blank_arcs(count: int) -> np.ndarray:

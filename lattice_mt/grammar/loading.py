@@ -72,7 +72,10 @@ def _compile(text: str, name: str, folder: Path | None) -> tuple[Grammar, dict[s
     from lattice_mt.grammar.compiler import compile_sources
     from lattice_mt.grammar.sources import gather
 
-    sources = gather(text, name, folder)
+    try:
+        sources = gather(text, name, folder)
+    except RecursionError:
+        raise InputError("its imports are nested too deeply; import the files side by side", name) from None
     return compile_sources(sources, name), sources.texts
 
 

@@ -181,10 +181,12 @@ class Grammar:
         return self._loaded[name, up]
 
     def _steps(self, name: str) -> Iterator[str]:
-        if name not in self.cascades:
-            yield name
-        for step in self.cascades.get(name, []):
-            yield from self._steps(step)
+        waiting = [name]
+        while waiting:
+            if (step := waiting.pop()) in self.cascades:
+                waiting += reversed(self.cascades[step])
+            else:
+                yield step
 
     def _encode(self, text: str) -> str:
         _check([text])

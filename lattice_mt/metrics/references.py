@@ -7,7 +7,7 @@ from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.files import name_of, read_lines
 from lattice_mt.text.languages import share_in
-from lattice_mt.text.tables import LANGUAGE_NAMES, Row, split_rows
+from lattice_mt.text.tables import LANGUAGE_NAMES, Row, is_tmx, split_rows
 
 
 def read_references(path: str | Path, language: str, encoding: str | None = None) -> list[str]:
@@ -17,7 +17,7 @@ def read_references(path: str | Path, language: str, encoding: str | None = None
     if not filled:
         raise InputError("no references here; give one on each line", name)
     is_table = 2 * sum("\t" in line.rstrip() or "|||" in line for line in filled) > len(filled)
-    if not (is_table or ".csv" in Path(path).suffixes or _is_bilingual_csv(filled, language)):
+    if not (is_table or is_tmx(filled[:20]) or ".csv" in Path(path).suffixes or _is_bilingual_csv(filled, language)):
         return lines
     rows = list(split_rows(lines, name))
     first = next((at for at, row in enumerate(rows) if any(row.cells[1:])), 0)

@@ -23,7 +23,7 @@ from lattice_mt.systems.phrasal import KENLM_FILE
 from lattice_mt.systems.pivot.cascade import Method
 from lattice_mt.systems.pivot.rulebook import read_rulebook
 from lattice_mt.text.files import read_lines
-from lattice_mt.text.languages import language, seems_swapped
+from lattice_mt.text.languages import language, seems_swapped, warn_if_foreign
 from lattice_mt.text.tables import Pair, read_pairs
 
 _OUR_LICENCE = "MIT (part of lattice-mt, model-written)"
@@ -82,6 +82,8 @@ def read_corpus(recipe: Recipe, folder: Folder, role: str, paths: Sequence[str |
     if seems_swapped([pair.source for pair in pairs], [pair.target for pair in pairs], source, recipe.target):
         log.warning("%s: the columns look like %s then %s, and are read that way", paths[0], recipe.target, source)
         pairs = [Pair(line, target, source) for line, source, target in pairs]
+    warn_if_foreign([pair.source for pair in pairs], source, f"{paths[0]}: the {source} side")
+    warn_if_foreign([pair.target for pair in pairs], recipe.target, f"{paths[-1]}: the {recipe.target} side")
     record_input(recipe, folder, role, paths, f"{len(pairs):,} sentence pairs")
     return pairs
 
@@ -118,6 +120,7 @@ def read_target_text(recipe: Recipe, folder: Folder) -> list[str]:
     text: list[str] = []
     for path in recipe.target_text:
         lines = [line for line in read_lines(path, recipe.encoding, [recipe.target]) if line.strip()]
+        warn_if_foreign(lines, recipe.target, f"{path}: the text")
         record_input(recipe, folder, "target text", [path], f"{len(lines):,} lines")
         text += lines
     return text

@@ -11,7 +11,7 @@ from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.characters import tidy
 from lattice_mt.text.files import MAX_LINE_LENGTH, name_of, read_lines, read_text
-from lattice_mt.text.languages import seems_swapped
+from lattice_mt.text.languages import seems_swapped, warn_if_foreign
 from lattice_mt.text.tables import LANGUAGE_NAMES
 
 MAX_LENGTH = MAX_LINE_LENGTH  # characters on one side of a document
@@ -54,7 +54,9 @@ def read_documents(
         log.warning("%s", message)
     if seems_swapped([one.source for one in documents], [one.target for one in documents], source, target):
         log.warning("%s: the sides look like %s then %s, and are read that way", name_of(paths[0]), target, source)
-        return [Document(name, other, one) for name, one, other in documents]
+        documents = [Document(name, other, one) for name, one, other in documents]
+    warn_if_foreign([one.source for one in documents], source, f"{name_of(paths[0])}: the {source} side")
+    warn_if_foreign([one.target for one in documents], target, f"{name_of(paths[-1])}: the {target} side")
     return documents
 
 

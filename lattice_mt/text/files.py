@@ -12,14 +12,18 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from lattice_mt.errors import InputError
 
 STANDARD_INPUT = "-"
 MAX_LINE_LENGTH = 20_000_000  # characters; a line of JSON may hold a whole book
+MAX_EXPANSION = 200  # of a compressed file; text expands 3 to 10 times
 
+_ANY_EXPANSION_BYTES = 1 << 24
 _SAMPLE_BYTES = 1 << 18
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # zip, which .xlsx and .docx are, and the older .xls and .doc
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ\0": lzma}
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -83,7 +87,7 @@ def detect_encoding(sample: bytes, languages: Sequence[str], name: str) -> str:
     ):  # UTF-16 with no mark: spaces and line ends have a zero byte
         return "utf-16-le" if sample[1::2].count(0) > sample[0::2].count(0) else "utf-16-be"
     as_utf8 = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
-    if 2 * as_utf8.count("\ufffd") <= _count_non_ascii(as_utf8):
+    if 2 * as_utf8.count("\ufffd") < max(_count_non_ascii(as_utf8), 1):
         return "utf-8"  # a few bad bytes are damage, which is reported with its line
     fitting = [
         encoding
@@ -121,8 +125,33 @@ def _open(path: str | Path, stack: ExitStack) -> io.BufferedReader:
     stack.callback(stream.detach)
     for magic, module in _COMPRESSIONS.items():
         if stream.peek(len(magic)).startswith(magic):
-            return stack.enter_context(io.BufferedReader(module.open(stream), _SAMPLE_BYTES))
+            return stack.enter_context(io.BufferedReader(_Unpacked(stream, module, name_of(path)), _SAMPLE_BYTES))
+    if stream.peek(4).startswith(_WORKBOOKS):
+        raise InputError("this is an archive or an office file; unpack it, or save it as CSV or text", name_of(path))
     return stream
+
+
+class _Unpacked(io.RawIOBase):
+    """What a compressed stream holds, for as long as it expands no more than text does."""
+
+    def __init__(self, stream: io.BufferedReader, module: Any, name: str) -> None:
+        self.stream, self.name, self.taken, self.given = stream, name, 0, 0
+        self.unpacked = module.open(SimpleNamespace(read=self._take))
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        size = self.unpacked.readinto(buffer)
+        self.given += size
+        if self.given > max(MAX_EXPANSION * self.taken, _ANY_EXPANSION_BYTES):
+            raise InputError(f"it expands over {MAX_EXPANSION} times; if that is right, unpack it first", self.name)
+        return size
+
+    def _take(self, size: int = -1) -> bytes:
+        data = self.stream.read(size)
+        self.taken += len(data)
+        return data
 
 
 def _decoded(stream: io.BufferedReader, encoding: str) -> io.TextIOWrapper:

@@ -1,10 +1,12 @@
 """What the rest of the program needs to know about a language."""
 
 import re
-from collections.abc import Callable, Sequence
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from lattice_mt.errors import InputError
+from lattice_mt.progress import log
 from lattice_mt.text import english, generic, japanese, vietnamese
 
 
@@ -31,6 +33,8 @@ _TELLTALES = {
     "ko": "[가-힣]",
     "vi": "(?i)[àáâãèéêìíòóôõùúýăđĩũơưạ-ỹ]",
 }
+_BARE_VIETNAMESE = "(?i)(?:ngh?|[cgknpt]h|tr|[bcdghklmnpqrstvx])?[aeiouy]{1,3}(?:ch|n[gh]|[cmnpt])?"
+_LINES_TO_JUDGE = 5
 
 
 def language(code: str) -> Language:
@@ -57,3 +61,32 @@ def share_in(texts: Sequence[str], code: str) -> float:
     if code not in _TELLTALES or not sample:
         return 0.0
     return sum(bool(re.search(_TELLTALES[code], text)) for text in sample) / len(sample)
+
+
+def warn_if_foreign(texts: Sequence[str], code: str, what: str) -> None:
+    """Warns if hardly any of the texts could be in the language."""
+    sample = [text for text in texts[:: len(texts) // 200 + 1] if any(map(str.isalpha, text[:200]))]
+    enough = sum(len(text[:200].encode(errors="replace")) for text in sample) >= 12  # less may be a name or a loan word
+    if enough and 5 * sum(_could_be(text, code) for text in sample) < len(sample):
+        log.warning("%s does not look like %s (%r); check the languages", what, code, sample[0][:30])
+
+
+def watch_language(lines: Iterable[str], code: str, what: str) -> Iterator[str]:
+    """`lines`, with a warning if the first few are in another language. It reads no line ahead."""
+    lines, first = iter(lines), []
+    for line in lines:
+        first += [line] if line.strip() else []
+        yield line
+        if len(first) == _LINES_TO_JUDGE:
+            break
+    warn_if_foreign(first, code, what)
+    yield from lines
+
+
+def _could_be(text: str, code: str) -> bool:
+    words = re.findall(r"[^\W\d_]+", text[:500])
+    if code == "en":
+        return 3 * sum(not word.isascii() for word in words) <= len(words)
+    if code == "vi" and 2 * sum(bool(re.fullmatch(_BARE_VIETNAMESE, word)) for word in words) > len(words):
+        return True  # typed without diacritics, perhaps
+    return code not in _TELLTALES or bool(re.search(_TELLTALES[code], unicodedata.normalize("NFKC", text[:500])))

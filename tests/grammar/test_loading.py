@@ -117,3 +117,12 @@ def test_the_shipped_grammars_pass_their_examples(name):
     results = load_grammar(shipped_grammars()[name]).run_examples()
     assert len(results) > 25
     assert [(result.example, result.found[:3]) for result in results if not result.passed] == []
+
+
+def test_long_chains_of_imports_and_of_cascades_give_no_traceback(tmp_path):
+    for n in range(1100):
+        (tmp_path / f"{n}.grammar").write_text(f'import "{n + 1}.grammar";')
+    with pytest.raises(ValueError, match="imports are nested too deeply"):
+        load_grammar(tmp_path / "0.grammar")
+    chain = compile_grammar('A0 = "a":"b";' + "".join(f'A{n + 1} = A{n} .o. "b";' for n in range(1100)))
+    assert chain.trace("a")
