@@ -17,6 +17,7 @@ from lattice_mt.lm.ngrams import END
 from lattice_mt.phrases.table import Phrases
 
 _TRIES_FOR_EACH = 20  # many paths give the same words
+_SEED = 1 << 40  # unlike any word id: a hash that a word cancels to 0 would ignore word 0 after it
 _TARGET = int(Kind.TARGET)
 
 
@@ -89,7 +90,7 @@ def _fill_path(graph: Graph, edge: int, tail: int, tails: np.ndarray, options: n
 
 @inner
 def _output_digest(chart: Chart, phrases: Phrases, options: np.ndarray) -> int:
-    digest = 1
+    digest = _SEED
     for at in range(len(options) - 1, -1, -1):
         n = chart.options[options[at]].piece if options[at] else NONE
         while n != NONE:

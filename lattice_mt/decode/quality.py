@@ -48,7 +48,7 @@ def quality(counts: np.ndarray) -> float:
 def _count_matches(units: np.ndarray, bounds: np.ndarray, order: int) -> np.ndarray:
     """Sentence 0 is the reference. Each of its n-grams can be matched once."""
     counts = np.zeros((len(bounds) - 2, 3 * order), np.float32)
-    digests, matched_by = np.ones(len(units), np.int64), np.zeros(bounds[1], np.int64)
+    digests, matched_by = np.full(len(units), 1 << 40), np.zeros(bounds[1], np.int64)
     for n in range(order):
         for at in range(len(units) - n):
             digests[at] = mix(digests[at], units[at + n])

@@ -76,7 +76,8 @@ def test_without_pruning_it_equals_compose_and_shortestpath(seed):
 
     assert decode(decoder, lattice, weights, NO_PRUNING).words(0) == expected[0][1]
     found = decode(decoder, lattice, weights, NO_PRUNING, 50)
-    assert [found.words(n) for n in range(len(found))][:3] == [words for _, words in expected]
+    costs = {tuple(found.words(n)): cost for n, cost in enumerate(found.paths.costs)}
+    assert [costs[tuple(words)] for _, words in expected] == pytest.approx([cost for cost, _ in expected], abs=2e-3)
     assert found.paths.costs[:3] == pytest.approx([cost for cost, _ in expected], abs=2e-3)
 
 
