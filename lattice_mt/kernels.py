@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
@@ -18,6 +18,10 @@ from numba.core.runtime import rtsys
 from lattice_mt.errors import InputError
 from lattice_mt.storage import cache_folder
 
+if TYPE_CHECKING:
+    from lattice_mt.cluster import Cluster
+
+Threads: TypeAlias = "int | Cluster | None"  # None is one for each core
 T = TypeVar("T")
 R = TypeVar("R")
 Record: TypeAlias = Any  # one element of a structured array; in a kernel, its fields are attributes
@@ -57,9 +61,19 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_threads(work: Callable[[T], R], items: Iterable[T], threads: int | None = None) -> Iterator[R]:
+def cluster_of(threads: Threads) -> "Cluster | None":
+    return None if isinstance(threads, int | None) else threads
+
+
+def spread(work: Callable[[T], R], items: Iterable[T], threads: Threads = None, group: int = 8) -> Iterator[R]:
+    """`in_threads` for pure work, which may therefore go to a cluster, `group` items at a time."""
+    cluster = cluster_of(threads)
+    return cluster.map(work, items, group) if cluster else in_threads(work, items, threads)
+
+
+def in_threads(work: Callable[[T], R], items: Iterable[T], threads: Threads = None) -> Iterator[R]:
     """`map` on several threads, in order. It reads only a little ahead, so a stream takes constant memory."""
-    threads = threads or core_count()
+    threads = (threads if isinstance(threads, int | None) else threads.threads) or core_count()
     if threads == 1:
         yield from map(work, items)
         return

@@ -29,15 +29,18 @@ def cache_folder() -> Path:
 
 
 @contextmanager
-def replacing(path: str | Path) -> Iterator[Path]:
-    """Yields a scratch path. The file or folder made there takes the place of `path` if the block ends well."""
+def replacing(path: str | Path, work: Path | None = None) -> Iterator[Path]:
+    """Yields a scratch path. The file or folder made there takes the place of `path` if the block ends well.
+
+    It lies beside `path`, or else in the folder `work`, which must be on the same disk.
+    """
     if Path(path).is_char_device() or Path(path).is_fifo():  # such as /dev/stdout, which must stay what it is
         yield Path(path)
         return
     target = Path(path).resolve()
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=f".{target.name}.", dir=target.parent))
+        scratch = Path(tempfile.mkdtemp(prefix=f".{target.name}.", dir=work or target.parent))
     except OSError as error:
         raise InputError(f"cannot write there ({error.strerror}); choose another place", path) from None
     try:

@@ -11,15 +11,14 @@ from lattice_mt.align.ibm import FERTILE
 from lattice_mt.align.joint import JointModel
 from lattice_mt.align.pairs import PairValues
 from lattice_mt.align.words import Aligner, Alignment, Directions, apply_aligner, renumbered, translation_tables
+from lattice_mt.kernels import Threads
 from lattice_mt.storage import replacing
 from lattice_mt.text.corpus import Sentences
 
 FIRST_ID = 2  # GIZA++ keeps 0 for NULL and 1 for unknown words
 
 
-def write_giza(
-    folder: Path, aligner: Aligner, source: Sentences, target: Sentences, threads: int | None = None
-) -> None:
+def write_giza(folder: Path, aligner: Aligner, source: Sentences, target: Sentences, threads: Threads = None) -> None:
     """`aligner` is a word model. Other files in the folder are left alone."""
     sides = renumbered(source, aligner.source_words), renumbered(target, aligner.target_words)
     for name, side in zip(("source", "target"), sides, strict=True):

@@ -29,7 +29,7 @@ from lattice_mt.align.classes import word_classes
 from lattice_mt.align.fertility import MAX_FERTILITY, PLACEMENTS, climb
 from lattice_mt.align.hmm import JUMPS, forward_backward, starting_jumps
 from lattice_mt.align.pairs import NO_PAIRS, PairTable, PairValues, cell_slots, index_corpus, pair_table
-from lattice_mt.kernels import in_threads
+from lattice_mt.kernels import Threads, in_threads, spread
 from lattice_mt.progress import log, track
 from lattice_mt.text.corpus import Sentences
 
@@ -74,14 +74,14 @@ class _Expected(NamedTuple):
 
 
 def train_directed(
-    name: str, source: Sentences, target: Sentences, prior: PairValues, threads: int | None, seed: int, title: str
+    name: str, source: Sentences, target: Sentences, prior: PairValues, threads: Threads, seed: int, title: str
 ) -> Directed:
     stages = training_stages(source, target, prior, threads, seed, title)
     return next(model for stage, model in stages if stage == name)
 
 
 def training_stages(
-    source: Sentences, target: Sentences, prior: PairValues, threads: int | None, seed: int, title: str
+    source: Sentences, target: Sentences, prior: PairValues, threads: Threads, seed: int, title: str
 ) -> Iterator[tuple[str, Directed]]:
     """Each model in turn, as soon as it is trained."""
     batches = split_batches(source, target, 4 * BATCH_CELLS)
@@ -215,7 +215,7 @@ def _gather(totals: dict[str, np.ndarray], model: Directed, batch: Batch, expect
         add_rows(totals.setdefault("fertility", np.zeros(model.fertility.shape)), batch.source, expected.fertility)
 
 
-def _seeded(name: str, model: Directed, batches: list[Batch], best: list[np.ndarray], threads: int | None) -> Directed:
+def _seeded(name: str, model: Directed, batches: list[Batch], best: list[np.ndarray], threads: Threads) -> Directed:
     """Starts the tables that are new in this model from the best alignments of the one before."""
     if name == "ibm4":
         model = model._replace(placement=np.ones(PLACEMENTS))
@@ -232,13 +232,13 @@ def _seeded(name: str, model: Directed, batches: list[Batch], best: list[np.ndar
 
 
 def _iterate(
-    ready: _Ready, batches: list[Batch], prior: PairValues, threads: int | None, label: str
+    ready: _Ready, batches: list[Batch], prior: PairValues, threads: Threads, label: str
 ) -> tuple[Directed, list[np.ndarray]]:
     model, index = ready.model, ready.translation.slots
     pair_counts, null_counts = np.zeros(len(index.targets), np.float32), np.zeros(len(model.null), np.float32)
     totals: dict[str, np.ndarray] = {}
     best, log_likelihood, covered = [], 0.0, 0
-    results = in_threads(partial(_expect, ready), batches, threads)
+    results = spread(partial(_expect, ready), batches, threads, group=2)
     for batch, expected in track(zip(batches, results, strict=True), label, len(batches)):
         add_rows(pair_counts[:, None], expected.slots, expected.beliefs.cells[:, None])
         add_rows(null_counts[:, None], batch.target, expected.beliefs.null[:, None])

@@ -30,7 +30,7 @@ from lattice_mt.align.cells import (
 )
 from lattice_mt.align.hmm import JUMPS, forward_backward, starting_jumps
 from lattice_mt.align.pairs import NO_PAIRS, PairTable, PairValues, Tally, cell_slots, index_corpus, pair_table
-from lattice_mt.kernels import in_threads, kernel
+from lattice_mt.kernels import Threads, in_threads, kernel, spread
 from lattice_mt.progress import log, track
 from lattice_mt.text.corpus import Sentences, number_words
 
@@ -84,7 +84,7 @@ class _Expected(NamedTuple):
     log_likelihood: float
 
 
-def train_joint(source: Sentences, target: Sentences, prior: PairValues, threads: int | None) -> JointModel:
+def train_joint(source: Sentences, target: Sentences, prior: PairValues, threads: Threads) -> JointModel:
     stems = stems_of(source.words), stems_of(target.words)
     batches = split_batches(source, target)
     model = JointModel(prior, _no_counts(source), _no_counts(target))
@@ -95,7 +95,7 @@ def train_joint(source: Sentences, target: Sentences, prior: PairValues, threads
         name = f"HMM, iteration {iteration} of {ITERATIONS}" if iteration else "Model 1"
         tally, log_likelihood = Tally(len(source.words)), 0.0
         model = JointModel(NO_PAIRS, _no_counts(source), _no_counts(target))
-        results = in_threads(partial(_count, tables, iteration > 0), batches, threads)
+        results = spread(partial(_count, tables, iteration > 0), batches, threads)
         for batch, (pairs, forward, reverse) in track(zip(batches, results, strict=True), name, len(batches)):
             tally.add(pairs)
             _add_counts(model.target, batch, forward)
@@ -169,9 +169,7 @@ def _no_counts(side: Sentences) -> WordCounts:
     return WordCounts(seen, *(np.zeros(shape, np.float32) for shape in (size, (size, JUMPS), (size + 1, JUMPS))))
 
 
-def _meetings(
-    source: Sentences, target: Sentences, ones: Sentences, others: Sentences, threads: int | None
-) -> PairValues:
+def _meetings(source: Sentences, target: Sentences, ones: Sentences, others: Sentences, threads: Threads) -> PairValues:
     """The counts of Model 1's first iteration, on stems: each word spreads itself evenly over the other sentence."""
     source = Sentences(ones.ids[source.ids], source.offsets, ones.words)
     target = Sentences(others.ids[target.ids], target.offsets, others.words)
@@ -254,7 +252,8 @@ def _count(tables: Tables, with_jumps: bool, batch: Batch) -> tuple[PairValues, 
     cells = np.flatnonzero(counts > (1e-3 if with_jumps else min(1e-3, len(batch.cell_offsets) / (len(counts) + 1))))
     pair, i, j = cell_places(batch, cells)
     words = batch.source[batch.source_offsets[pair] + i], batch.target[batch.target_offsets[pair] + j]
-    return PairValues(*words, counts[cells]), forward, reverse
+    forward, reverse = (way._replace(beliefs=Beliefs(NO_PAIRS.values, way.beliefs.null)) for way in (forward, reverse))
+    return PairValues(*words, counts[cells]), forward, reverse  # without the cells, which need not travel
 
 
 def _add_counts(counts: WordCounts, batch: Batch, expected: _Expected) -> None:

@@ -24,7 +24,7 @@ from lattice_mt.align.joint import NULL_WEIGHT, JointModel, Tables, joint_decode
 from lattice_mt.align.pairs import NO_PAIRS, PairTable, PairValues, pair_table
 from lattice_mt.align.tree_phrases import MAX_PHRASE, Phrase, known_phrases, neighbours, padded
 from lattice_mt.align.tree_search import CONTEXTS, RELATIONS, UNLINKED, TreePair, search
-from lattice_mt.kernels import in_threads
+from lattice_mt.kernels import Threads, spread
 from lattice_mt.progress import log, track
 from lattice_mt.text.corpus import Sentences
 
@@ -98,7 +98,7 @@ class _Aligned(NamedTuple):
     log_likelihood: float
 
 
-def train_tree(words: JointModel, source: Parsed, target: Parsed, terms: Terms, threads: int | None) -> TreeModel:
+def train_tree(words: JointModel, source: Parsed, target: Parsed, terms: Terms, threads: Threads) -> TreeModel:
     no_phrases = np.full((1, MAX_PHRASE), -1, np.int32)
     no_relations = np.zeros((2 * (COMMON_WORDS + 1), CONTEXTS * RELATIONS))
     model = TreeModel(words, no_phrases, no_phrases, NO_PAIRS, no_relations, np.array(terms))
@@ -115,7 +115,7 @@ def train_tree(words: JointModel, source: Parsed, target: Parsed, terms: Terms, 
 
 
 def tree_cells(
-    model: TreeModel, source: Parsed, target: Parsed, threads: int | None
+    model: TreeModel, source: Parsed, target: Parsed, threads: Threads
 ) -> Iterator[tuple[Batch, np.ndarray, np.ndarray]]:
     """For each batch, the cells of the best alignment, and each cell's share of the best ten."""
     for batch, pairs in _aligned_batches(model, source, target, True, threads, "trees"):
@@ -132,7 +132,7 @@ def tree_cells(
 
 
 def _aligned_batches(
-    model: TreeModel, source: Parsed, target: Parsed, climbing: bool, threads: int | None, name: str
+    model: TreeModel, source: Parsed, target: Parsed, climbing: bool, threads: Threads, name: str
 ) -> Iterator[tuple[Batch, list[_Aligned | None]]]:
     ready, batches = (
         _ready(model, source.sentences, target.sentences),
@@ -142,7 +142,7 @@ def _aligned_batches(
         np.split(source.heads, np.cumsum([len(batch.source) for batch in batches])),
         np.split(target.heads, np.cumsum([len(batch.target) for batch in batches])),
     )
-    results = in_threads(partial(_align_batch, ready, climbing), zip(batches, *heads, strict=False), threads)
+    results = spread(partial(_align_batch, ready, climbing), zip(batches, *heads, strict=False), threads, group=1)
     yield from track(zip(batches, results, strict=True), name, len(batches))
 
 

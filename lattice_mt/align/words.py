@@ -12,7 +12,7 @@ from lattice_mt.align.pairs import PairValues
 from lattice_mt.align.symmetrize import RULES, symmetrized
 from lattice_mt.align.trees import MAX_TREE_LENGTH
 from lattice_mt.errors import InputError
-from lattice_mt.kernels import in_threads
+from lattice_mt.kernels import Threads, spread
 from lattice_mt.progress import log, track
 from lattice_mt.text.corpus import Sentences, number_words
 
@@ -49,7 +49,7 @@ def align_sentences(
     target: Sentences,
     model: str = DEFAULT_MODEL,
     symmetrize: str | None = None,
-    threads: int | None = None,
+    threads: Threads = None,
     seed: int = 0,
 ) -> Links:
     """Trains a word model on a corpus and aligns it. With no rule, it joins the directions in the model's best way."""
@@ -67,7 +67,7 @@ def train_aligner(
     dictionary: Iterable[tuple[str, str]] = (),
     heads: Heads | None = None,
     terms: tree_model.Terms = tree_model.ALL_TERMS,
-    threads: int | None = None,
+    threads: Threads = None,
     seed: int = 0,
 ) -> Aligner:
     """`symmetrize` matters only if it is one direction alone, which spares the IBM models training the other."""
@@ -106,7 +106,7 @@ def apply_aligner(
     *,
     threshold: float = THRESHOLD,
     heads: Heads | None = None,
-    threads: int | None = None,
+    threads: Threads = None,
     warn: bool = True,
 ) -> Alignment:
     """Aligns the training corpus or new text. A pair that is half empty or too long gets no links."""
@@ -120,7 +120,7 @@ def apply_aligner(
     else:
         rule = symmetrize or default_rule(aligner)
         decode, batches = _decoder(aligner, source, target, rule), split_batches(source, target)
-        results = in_threads(lambda batch: _joined(batch, *decode(batch), rule, threshold), batches, threads)
+        results = spread(lambda batch: _joined(batch, *decode(batch), rule, threshold), batches, threads)
         parts = list(track(results, "Linking", len(batches)))
     probabilities = np.concatenate([np.zeros(0, np.float32), *(part.probabilities for part in parts)])
     return Alignment(join_links([part.links for part in parts]), probabilities.clip(max=1))

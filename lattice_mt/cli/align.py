@@ -25,14 +25,15 @@ from lattice_mt.align.reading import Gold, corpus_lines, number_pairs, read_gold
 from lattice_mt.align.saving import load_aligner, save_aligner
 from lattice_mt.align.tree_model import Terms
 from lattice_mt.align.trees import parse_heads, read_heads
-from lattice_mt.cli.options import add_encoding, add_threads, fraction, whole_number
+from lattice_mt.cli.options import add_encoding, add_workers, fraction, whole_number, workers
 from lattice_mt.errors import InputError
+from lattice_mt.kernels import Threads
 from lattice_mt.progress import log
 from lattice_mt.storage import replacing
 from lattice_mt.text.corpus import Sentences
 
 _TRAINING = ("model", "dict", "no_relations", "no_votes", "save")
-_ALIGNING = (*_TRAINING, "load", "symmetrize", "threshold", "trees", "parse", "giza", "probabilities")
+_ALIGNING = (*_TRAINING, "load", "symmetrize", "threshold", "trees", "parse", "giza", "probabilities", "cluster")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--save", metavar="FILE", help="keep the trained aligner")
     add("--load", metavar="FILE", help="use a saved aligner, and do not train")
     add("--seed", type=whole_number(0, 2**31), default=0, metavar="N", help="for the word classes of ibm4 and ibm5")
-    add_threads(parser)
+    add_workers(parser)
     add_encoding(parser)
 
     add = parser.add_argument_group("the tree model").add_argument
@@ -74,7 +75,8 @@ def run(arguments: argparse.Namespace) -> None:
         links = read_links(arguments.links, source, target, arguments.encoding)
         found = words.Alignment(links, np.ones(len(links.source)))
     else:
-        found = _align(arguments, source, target)
+        with workers(arguments) as threads:
+            found = _align(arguments, source, target, threads)
     if arguments.picture:
         with replacing(arguments.picture) as draft:
             draft.write_text(_picture(arguments.pair - 1, source, target, found, gold), "utf-8")
@@ -103,7 +105,7 @@ def _check(arguments: argparse.Namespace) -> None:
         raise InputError("this is a file; give --giza the name of a folder", arguments.giza)
 
 
-def _align(arguments: argparse.Namespace, source: Sentences, target: Sentences) -> words.Alignment:
+def _align(arguments: argparse.Namespace, source: Sentences, target: Sentences, threads: Threads) -> words.Alignment:
     aligner = load_aligner(arguments.load) if arguments.load else None
     has_trees = bool(arguments.trees or arguments.parse)
     model = aligner.model if aligner else arguments.model or ("tree" if has_trees else words.DEFAULT_MODEL)
@@ -136,17 +138,15 @@ def _align(arguments: argparse.Namespace, source: Sentences, target: Sentences) 
         dictionary=entries,
         heads=heads,
         terms=Terms(not arguments.no_relations, not arguments.no_votes),
-        threads=arguments.threads,
+        threads=threads,
         seed=arguments.seed,
     )
     if arguments.save:
         save_aligner(aligner, arguments.save)
     if arguments.giza:
-        write_giza(Path(arguments.giza), aligner, source, target, arguments.threads)
+        write_giza(Path(arguments.giza), aligner, source, target, threads)
     threshold = words.THRESHOLD if arguments.threshold is None else arguments.threshold
-    return words.apply_aligner(
-        aligner, source, target, rule, threshold=threshold, heads=heads, threads=arguments.threads
-    )
+    return words.apply_aligner(aligner, source, target, rule, threshold=threshold, heads=heads, threads=threads)
 
 
 def _entries(path: str, source: Sentences, target: Sentences, encoding: str | None) -> list[tuple[str, str]]:

@@ -4,10 +4,14 @@ import argparse
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, Any
 
 from lattice_mt.errors import InputError
 from lattice_mt.text.files import STANDARD_INPUT, read_lines
+
+if TYPE_CHECKING:
+    from lattice_mt.kernels import Threads
 
 
 def whole_number(least: int, most: int) -> Callable[[str], int]:
@@ -25,6 +29,29 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
 
 def add_threads(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=whole_number(1, 256), metavar="N", help="default: one for each core")
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    add_threads(parser)
+    parser.add_argument(
+        "--cluster", metavar="ADDRESS", help="spread the work over a Dask scheduler's workers, or `local`"
+    )
+
+
+def workers(arguments: argparse.Namespace) -> "AbstractContextManager[Threads]":
+    """What the options of `add_workers` name, for as long as the block lasts."""
+    if arguments.cluster is None:
+        return nullcontext(arguments.threads)
+    from lattice_mt.cluster import connect
+
+    return connect(arguments.cluster, arguments.threads)
+
+
+def byte_size(text: str) -> int:
+    match = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([KMGT])(?:I?B)?", text.upper())
+    if not match or (size := int(float(match[1]) * 1024 ** " KMGT".index(match[2]))) < 1 << 20:
+        raise argparse.ArgumentTypeError(f"expected a size of at least 1M, such as 500M or 4G, not {text!r}")
+    return size
 
 
 def add_text(parser: argparse.ArgumentParser) -> None:

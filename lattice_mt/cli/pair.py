@@ -16,9 +16,10 @@ from lattice_mt.align.documents.order import describe_order, kendall_taus
 from lattice_mt.align.documents.pairing import METHODS, Settings
 from lattice_mt.align.documents.pieces import link_pieces
 from lattice_mt.align.words import DEFAULT_MODEL
-from lattice_mt.cli.options import add_encoding, add_threads, given, whole_number
+from lattice_mt.cli.options import add_encoding, add_workers, given, whole_number, workers
 from lattice_mt.dictionary.read import read_dictionary
 from lattice_mt.errors import InputError
+from lattice_mt.kernels import Threads
 from lattice_mt.storage import replacing
 from lattice_mt.systems.documents import Paired, pair
 from lattice_mt.text.documents import read_documents
@@ -37,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dict", action="append", default=[], metavar="FILE", help="for --method baseline; repeatable")
     add_settings(parser.add_argument, [method for method in METHODS if method != "plain"])
     add_encoding(parser)
-    add_threads(parser)
+    add_workers(parser)
 
 
 def add_settings(add: Callable[..., object], methods: Iterable[str] = METHODS) -> None:
@@ -64,18 +65,17 @@ def run(arguments: argparse.Namespace) -> None:
         out, report = (path and stack.enter_context(replacing(path)) for path in (arguments.out, arguments.report))
         documents = read_documents(arguments.documents, *codes, arguments.encoding)
         dictionaries = [read_dictionary(path, *codes, arguments.encoding) for path in arguments.dict]
-        paired = pair(
-            documents, settings, [entry[:2] for one in dictionaries for entry in one.entries], arguments.threads
-        )
+        threads = stack.enter_context(workers(arguments))
+        paired = pair(documents, settings, [entry[:2] for one in dictionaries for entry in one.entries], threads)
         if report:
-            report.write_text("".join(f"{line}\n" for line in _report(paired, arguments.threads)), "utf-8")
+            report.write_text("".join(f"{line}\n" for line in _report(paired, threads)), "utf-8")
         file = stack.enter_context(out.open("w", encoding="utf-8", newline="\n")) if out else sys.stdout
         file.writelines(
             f"{line}\n" for line in (tmx_lines(paired.units(), *codes) if as_tmx else tsv_lines(paired.units()))
         )
 
 
-def _report(paired: Paired, threads: int | None) -> Iterable[str]:
+def _report(paired: Paired, threads: Threads) -> Iterable[str]:
     pieces = paired.pairing.pieces
     sides = excerpts(paired.source, pieces["source"]), excerpts(paired.target, pieces["target"])
     links = link_pieces(*sides, paired.pairing.lexicon, DEFAULT_MODEL, "grow-diag-final-and", threads)

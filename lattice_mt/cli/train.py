@@ -1,4 +1,4 @@
-"""Build a translation model.
+"""Build a translation model. If a run is stopped, the same command goes on from its last finished stage.
 
 examples:
   lattice-mt train --from vi --via en --to ja --corpus en-ja.tsv --dict vnedict.txt --dev vi-ja.tsv --out vi-ja
@@ -7,9 +7,19 @@ examples:
 """
 
 import argparse
+from dataclasses import replace
 
 from lattice_mt.align.symmetrize import RULES
-from lattice_mt.cli.options import add_encoding, add_pruning, add_threads, given, pruning_changes, whole_number
+from lattice_mt.cli.options import (
+    add_encoding,
+    add_pruning,
+    add_workers,
+    byte_size,
+    given,
+    pruning_changes,
+    whole_number,
+    workers,
+)
 from lattice_mt.cli.pair import add_settings, settings_of
 from lattice_mt.errors import InputError
 from lattice_mt.systems.characters import CharacterRecipe, train_characters
@@ -43,7 +53,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", required=True, metavar="DIR", help="where to save the model; an earlier one there is replaced")
     add("--licence", action="append", default=[], metavar="FILE=TERMS", help="an input's licence, for the record")
     add_encoding(parser)
-    add_threads(parser)
+    add_workers(parser)
+    add(
+        "--memory",
+        type=byte_size,
+        metavar="SIZE",
+        help="count phrases and n-grams in shards of this size, as in 2G, and spill them to disk",
+    )
 
     add = parser.add_argument_group("method").add_argument
     add("--preset", choices=PRESETS, default="best", help="how pivot lattices are built (default: best)")
@@ -92,12 +108,13 @@ def run(arguments: argparse.Namespace) -> None:
         limits=kind.limits._replace(source_length=length, target_length=length + 2) if length else kind.limits,
         pruning=kind.pruning._replace(**pruning_changes(arguments)),
         method=PRESETS[arguments.preset]._replace(**given(arguments, "path_length")),
-        **given(arguments, "source", "via", "target", "corpus", "dev", "lm", "encoding", "core", "threads"),
+        **given(arguments, "source", "via", "target", "corpus", "dev", "lm", "encoding", "core", "memory"),
         **given(arguments, "direct", "target_text", "rules", "links"),
         **given(arguments, "aligner", "symmetrize", "order", "rounds", "seed"),
         **for_characters,
     )
-    if isinstance(recipe, CharacterRecipe):
-        train_characters(recipe, arguments.out)
-    else:
-        train(recipe, arguments.out)
+    with workers(arguments) as threads:
+        if isinstance(recipe, CharacterRecipe):
+            train_characters(replace(recipe, threads=threads), arguments.out)
+        else:
+            train(replace(recipe, threads=threads), arguments.out)

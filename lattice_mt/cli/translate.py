@@ -8,18 +8,32 @@ examples:
 
 import argparse
 import json
+import os
 import sys
 import unicodedata
+from collections.abc import Callable
+from functools import partial
 
 from lattice_mt.cli.models import add_model, open_translator
-from lattice_mt.cli.options import add_pruning, add_text, add_threads, input_lines, pruning_changes, whole_number
+from lattice_mt.cli.options import (
+    add_pruning,
+    add_text,
+    add_workers,
+    given,
+    input_lines,
+    pruning_changes,
+    whole_number,
+    workers,
+)
 from lattice_mt.dictionary.glossary import read_glossary
 from lattice_mt.errors import InputError
-from lattice_mt.kernels import in_threads
+from lattice_mt.kernels import spread
 from lattice_mt.progress import track
 from lattice_mt.systems.translation import Translation
-from lattice_mt.systems.translator import MAX_NBEST
+from lattice_mt.systems.translator import MAX_NBEST, Translator
 from lattice_mt.text.languages import watch_language
+
+_LINES_IN_A_TASK = 32
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--explain", action="store_true", help="show where each output word came from")
     add("--json", action="store_true", help="print a JSON object for each line, with the explanation")
     add("--html", nargs="?", const="-", metavar="FILE.html", help="write a report with pictures (default: print it)")
-    add_threads(parser)
+    add_workers(parser)
     add_pruning(parser)
 
 
@@ -43,39 +57,61 @@ def run(arguments: argparse.Namespace) -> None:
         from lattice_mt.cli import _report
 
         _report.settle_options(arguments)
-    translator = open_translator(arguments).with_pruning(**pruning_changes(arguments))
-    if arguments.glossary:
-        system = translator.system
-        translator = translator.with_glossary(
-            read_glossary(arguments.glossary, system.source, system.target, arguments.encoding)
-        )
+        if arguments.cluster:
+            raise InputError("--html is drawn on this machine; leave out --cluster")
+    translator = _translator(arguments)
     lines = input_lines(arguments, [translator.system.source.code])
     if not arguments.plf:
         lines = watch_language(lines, translator.system.source.code, arguments.input or "the input")
     if arguments.html:
         return _report.write(translator, lines, arguments)
 
-    def report(numbered: tuple[int, str]) -> str:
-        number, line = numbered
-        in_detail = bool(arguments.nbest or arguments.explain or arguments.json)
-        try:
-            found = (translator.nbest_of_plf if arguments.plf else translator.nbest)(
-                line, arguments.nbest or 1, in_detail
-            )
-        except InputError as error:
-            raise InputError(str(error), arguments.input or "input", number + 1) from None
-        if not in_detail:
-            return found[0].text
-        if arguments.json:
-            listed = [translation.as_json() for translation in found]
-            return json.dumps({"source": line, "translation": found[0].text, "nbest": listed}, ensure_ascii=False)
-        return "\n".join(_explained(one) if arguments.explain else _nbest_row(number, one) for one in found)
-
     # Unless asked for threads, answer each line of a terminal or pipe before reading the next.
     is_dialogue = arguments.text is None and not arguments.input and not sys.stdin.seekable()
-    reports = in_threads(report, enumerate(lines), arguments.threads or (1 if is_dialogue else None))
-    for text in reports if sys.stdout.isatty() else track(reports, "translating"):
-        print(text, flush=True)
+    with workers(arguments) as threads:
+        work = _for_workers(arguments) if arguments.cluster else partial(_output, translator, arguments)
+        reports = spread(work, enumerate(lines), threads or (1 if is_dialogue else None), _LINES_IN_A_TASK)
+        for text in reports if sys.stdout.isatty() else track(reports, "translating"):
+            print(text, flush=True)
+
+
+def _translator(arguments: argparse.Namespace) -> Translator:
+    translator = open_translator(arguments).with_pruning(**pruning_changes(arguments))
+    if not arguments.glossary:
+        return translator
+    source, target = translator.system.source, translator.system.target
+    return translator.with_glossary(read_glossary(arguments.glossary, source, target, arguments.encoding))
+
+
+def _for_workers(arguments: argparse.Namespace) -> Callable[[tuple[int, str]], str]:
+    """Each worker opens the model for itself, and may have been started in any folder."""
+    from lattice_mt.cluster import Portable
+
+    paths = {name: os.path.abspath(path) for name, path in given(arguments, "model", "glossary").items()}
+    tables = [os.path.abspath(path) for path in arguments.table]
+    return Portable(_opened, argparse.Namespace(**vars(arguments) | paths | {"table": tables}))
+
+
+def _opened(arguments: argparse.Namespace) -> Callable[[tuple[int, str]], str]:
+    try:
+        return partial(_output, _translator(arguments), arguments)
+    except (InputError, OSError) as error:
+        raise InputError(f"each worker needs the model's files at the same paths, but one says: {error}") from None
+
+
+def _output(translator: Translator, arguments: argparse.Namespace, numbered: tuple[int, str]) -> str:
+    number, line = numbered
+    in_detail = bool(arguments.nbest or arguments.explain or arguments.json)
+    try:
+        found = (translator.nbest_of_plf if arguments.plf else translator.nbest)(line, arguments.nbest or 1, in_detail)
+    except InputError as error:
+        raise InputError(str(error), arguments.input or "input", number + 1) from None
+    if not in_detail:
+        return found[0].text
+    if arguments.json:
+        listed = [translation.as_json() for translation in found]
+        return json.dumps({"source": line, "translation": found[0].text, "nbest": listed}, ensure_ascii=False)
+    return "\n".join(_explained(one) if arguments.explain else _nbest_row(number, one) for one in found)
 
 
 def _nbest_row(number: int, translation: Translation) -> str:

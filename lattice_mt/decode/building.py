@@ -1,21 +1,28 @@
 """A decoder from a linked corpus. It is apart from the decoder so that translating need not import the trainers."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from lattice_mt.align.links import Links
 from lattice_mt.decode.decoder import Decoder, lm_estimates
-from lattice_mt.lm.acceptor import LanguageModel
+from lattice_mt.lm.acceptor import Acceptor, LanguageModel
 from lattice_mt.lm.ngrams import UNKNOWN
 from lattice_mt.phrases.estimate import LmEstimate, PhraseLimits, estimate_phrases
+from lattice_mt.shards import WHOLE, Sharding
 from lattice_mt.text.corpus import Sentences
 
 
 def build_decoder(
-    source: Sentences, target: Sentences, links: Links, limits: PhraseLimits, lm: LanguageModel
+    source: Sentences,
+    target: Sentences,
+    links: Links,
+    limits: PhraseLimits,
+    lm: LanguageModel,
+    sharding: Sharding = WHOLE,
 ) -> Decoder:
-    table = estimate_phrases(source, target, links, limits, phrase_estimator(lm, target.words))
+    table = estimate_phrases(source, target, links, limits, phrase_estimator(lm, target.words), sharding)
     return Decoder(table, lm, lm.ids(target.words))
 
 
@@ -27,10 +34,12 @@ def phrase_estimator(lm: LanguageModel, words: Sequence[str]) -> LmEstimate:
     """
     lm_ids = lm.ids(words)
     unigrams = lm_estimates(lm.acceptor, lm_ids, np.arange(len(words), dtype=np.int32), np.ones(len(words), np.int32))
+    return partial(_estimate, lm.acceptor, lm_ids, unigrams)
 
-    def estimate(ids: np.ndarray, firsts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-        by_count = -np.log((np.bincount(ids, minlength=len(words)) + 0.5) / len(ids))
-        correction = np.where(lm_ids == UNKNOWN, 0, by_count - unigrams).astype(np.float32)
-        return lm_estimates(lm.acceptor, lm_ids[ids], firsts, lengths) + correction[ids[firsts]]
 
-    return estimate
+def _estimate(
+    lm: Acceptor, lm_ids: np.ndarray, unigrams: np.ndarray, ids: np.ndarray, firsts: np.ndarray, lengths: np.ndarray
+) -> np.ndarray:
+    by_count = -np.log((np.bincount(ids, minlength=len(lm_ids)) + 0.5) / len(ids))
+    correction = np.where(lm_ids == UNKNOWN, 0, by_count - unigrams).astype(np.float32)
+    return lm_estimates(lm, lm_ids[ids], firsts, lengths) + correction[ids[firsts]]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lattice_mt.decode.quality import bleu, chrf, quality
-from lattice_mt.kernels import in_threads, kernel
+from lattice_mt.kernels import Threads, in_threads, kernel
 from lattice_mt.progress import log
 
 _RUNS = 4  # their results are averaged, which steadies MERT on a small dev set
@@ -39,7 +39,7 @@ def tune(
     weights: np.ndarray,
     rounds: int,
     seed: int = 0,
-    threads: int | None = None,
+    threads: Threads = None,
 ) -> Tuned:
     """Returns the weights that really decoded best, which need not be the last, and may be those given."""
     random, tried = np.random.default_rng(seed), []
@@ -62,7 +62,7 @@ def tune(
     return best
 
 
-def optimize(pool: Pool, weights: np.ndarray, random: np.random.Generator, threads: int | None = None) -> np.ndarray:
+def optimize(pool: Pool, weights: np.ndarray, random: np.random.Generator, threads: Threads = None) -> np.ndarray:
     """Line searches along each feature and along random directions. The spread of costs stays as it was."""
     spreads = np.array([_spread(values, pool.bounds) for values in pool.features])
     free, scale = np.flatnonzero(spreads), _spread(weights.astype(np.float32) @ pool.features, pool.bounds)

@@ -13,11 +13,18 @@ SLOT = np.dtype([("key", "<i8"), ("next", "<i4"), ("cost", "<f4")])  # a key of 
 def hash_arcs(
     state: np.ndarray, label: np.ndarray, next_state: np.ndarray, cost: np.ndarray | None = None
 ) -> np.ndarray:
-    table = np.zeros(int(1.7 * len(state)) + 2, SLOT)
-    costs = np.zeros(len(state), np.float32) if cost is None else cost.astype(np.float32)
-    _fill(table, state.astype(np.int32), label.astype(np.int32), next_state.astype(np.int32), costs)
+    table = np.zeros(slot_count(len(state)), SLOT)
+    add_arcs(table, state, label, next_state, np.zeros(len(state), np.float32) if cost is None else cost)
     table.flags.writeable = False  # as when mapped from a file, so that one compiled kernel serves both
     return table
+
+
+def slot_count(arcs: int) -> int:
+    return int(1.7 * arcs) + 2
+
+
+def add_arcs(table: np.ndarray, state: np.ndarray, label: np.ndarray, next_state: np.ndarray, cost: np.ndarray) -> None:
+    _fill(table, state.astype(np.int32), label.astype(np.int32), next_state.astype(np.int32), cost.astype(np.float32))
 
 
 def list_arcs(table: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

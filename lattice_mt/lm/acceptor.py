@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import pynini
 
-from lattice_mt.fst.hashing import find_slot, hash_arcs, list_arcs
+from lattice_mt.fst.hashing import SLOT, add_arcs, find_slot, list_arcs, slot_count
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.kernels import inner
 from lattice_mt.lm.ngrams import BEGIN, END, UNKNOWN, Level, NgramModel
+from lattice_mt.shards import WHOLE, Sharding
 
 NO_HISTORY = 0
 FAILURE = np.dtype([("next", "<i4"), ("cost", "<f4")])
@@ -44,23 +45,19 @@ class LanguageModel(NamedTuple):
         return walk(self.acceptor, start_state(self.acceptor), ids, 0, len(ids))[1]
 
 
-def compile_model(model: NgramModel) -> LanguageModel:
+def compile_model(model: NgramModel, sharding: Sharding = WHOLE) -> LanguageModel:
     """Each n-gram is an arc, and each but the longest is a state too."""
     first = np.cumsum([0, 1, *(len(level.word) for level in model.levels[:-1])])
-    failures = np.zeros(first[-1], FAILURE)
-    states, nexts = [], []
+    failures = sharding.zeros(first[-1], FAILURE)
+    arcs = sharding.zeros(slot_count(sum(len(level.word) for level in model.levels)), SLOT)
     for n, level in enumerate(model.levels):
-        states.append((first[n] + level.prefix).astype(np.int32))
-        shorter = (first[n] + level.suffix).astype(np.int32)
+        following = shorter = (first[n] + level.suffix).astype(np.int32)
         if n + 1 < len(model.levels):
             own = slice(first[n + 1], first[n + 2])
             failures["next"][own], failures["cost"][own] = shorter, level.backoff
-            nexts.append(np.arange(own.start, own.stop, dtype=np.int32))
-        else:
-            nexts.append(shorter)
-    words, costs = [level.word for level in model.levels], [level.cost for level in model.levels]
-    arcs = hash_arcs(*(np.concatenate(parts) for parts in (states, words, nexts, costs)))
-    failures.flags.writeable = first.flags.writeable = False
+            following = np.arange(own.start, own.stop, dtype=np.int32)
+        add_arcs(arcs, first[n] + level.prefix, level.word, following, level.cost)
+    arcs.flags.writeable = failures.flags.writeable = first.flags.writeable = False
     return LanguageModel(Symbols(model.words), Acceptor(arcs, failures, first))
 
 

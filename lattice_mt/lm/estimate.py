@@ -3,13 +3,14 @@
 import numpy as np
 
 from lattice_mt.lm.ngrams import BEGIN, END, SPECIAL_WORDS, UNKNOWN, Level, NgramModel
+from lattice_mt.shards import WHOLE, Sharding
 from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.ngrams import number_ngrams
 
 
-def estimate(text: Sentences, order: int) -> NgramModel:
+def estimate(text: Sentences, order: int, sharding: Sharding = WHOLE) -> NgramModel:
     text = _with_sentence_marks(text)
-    shapes, counts = _count(text, order)
+    shapes, counts = _count(text, order, sharding)
     levels: list[Level] = []
     lower = np.array([1 / (len(text.words) - 1)])  # under the unigrams lies a uniform choice of all but <s>
     for (prefix, word, suffix), count in zip(shapes, counts, strict=True):
@@ -19,7 +20,8 @@ def estimate(text: Sentences, order: int) -> NgramModel:
         lower = (count - discount) / total[prefix] + spare[prefix] * lower[suffix]
         if levels:
             levels[-1].backoff[:] = -np.log(spare)
-        levels.append(Level(prefix, word, suffix, -np.log(lower).astype(np.float32), np.zeros(len(word), np.float32)))
+        cost = sharding.kept(-np.log(lower).astype(np.float32))
+        levels.append(Level(prefix, word, suffix, cost, sharding.zeros(len(word), np.float32)))
     levels[0].cost[BEGIN] = 0  # never predicted
     return NgramModel(text.words, levels)
 
@@ -35,18 +37,18 @@ def discounts(counts: np.ndarray) -> np.ndarray:
     return np.array([0, 0.5, 1.0, 1.5])
 
 
-def _count(text: Sentences, order: int) -> tuple[list[tuple[np.ndarray, ...]], list[np.ndarray]]:
+def _count(text: Sentences, order: int, sharding: Sharding) -> tuple[list[tuple[np.ndarray, ...]], list[np.ndarray]]:
     """Below the top level, an n-gram counts once for each word seen before it, unless it opens a sentence."""
     shapes: list[tuple[np.ndarray, ...]] = []
     counts: list[np.ndarray] = []
     below = None
-    for level in number_ngrams(text, order):
+    for level in number_ngrams(text, order, sharding):
         suffix = np.zeros(len(level.word), np.int32) if below is None else below.at[level.example + 1]
         if below is not None:
             predecessors = np.bincount(suffix, minlength=len(below.word))
-            counts[-1] = np.where(predecessors > 0, predecessors, counts[-1]).astype(np.int32)
-        shapes.append((level.prefix, level.word, suffix))
-        counts.append(np.bincount(level.at[level.at >= 0], minlength=len(level.word)).astype(np.int32))
+            counts[-1][:] = np.where(predecessors > 0, predecessors, counts[-1])
+        shapes.append((level.prefix, level.word, sharding.kept(suffix)))
+        counts.append(sharding.kept(np.bincount(level.at[level.at >= 0], minlength=len(level.word)).astype(np.int32)))
         below = level
     counts[0][BEGIN] = 0
     return shapes, counts

@@ -55,20 +55,22 @@ def bar(side: Side, positions: np.ndarray) -> None:
     side.lowest[positions], side.highest[positions] = UNLINKED, _EVERYWHERE
 
 
-def extract(source: Side, target: Side, length: int, longest_target: int) -> np.ndarray:
-    """Every occurrence of a phrase pair that has `length` source words."""
-    found = np.empty(2 * len(source.lowest), OCCURRENCE)  # nearly always enough, and what is not written costs nothing
-    while (count := _extract(source, target, length, longest_target, found)) > len(found):
+def extract(source: Side, target: Side, length: int, longest_target: int, starts: np.ndarray) -> np.ndarray:
+    """Every occurrence of a phrase pair that has `length` source words, from a position at which `starts` is true."""
+    found = np.empty(2 * np.count_nonzero(starts), OCCURRENCE)  # nearly always enough; what is unwritten costs nothing
+    while (count := _extract(source, target, length, longest_target, starts, found)) > len(found):
         found = np.empty(count, OCCURRENCE)
     return found[:count]
 
 
 @kernel
-def _extract(source: Side, target: Side, length: int, longest: int, found: np.ndarray) -> int:
+def _extract(source: Side, target: Side, length: int, longest: int, starts: np.ndarray, found: np.ndarray) -> int:
     count = 0
     for n in range(len(source.offsets) - 1):
         opening, closing = target.offsets[n], target.offsets[n + 1]
         for start in range(source.offsets[n], source.offsets[n + 1] - length + 1):
+            if not starts[start]:
+                continue
             end = start + length
             low, high = _linked_range(source, start, end)
             if high == UNLINKED or high - low >= longest:

@@ -9,7 +9,7 @@ import numpy as np
 
 from lattice_mt.errors import InputError
 from lattice_mt.fst.symbols import Symbols
-from lattice_mt.phrases.estimate import LmEstimate, best_translations
+from lattice_mt.phrases.counting import LmEstimate, best_translations
 from lattice_mt.phrases.table import PHRASE, SCORES, PhraseTable, Trie, assemble, source_phrases
 from lattice_mt.progress import track
 from lattice_mt.text.escapes import escape, unescape

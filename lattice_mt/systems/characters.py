@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from lattice_mt.phrases.estimate import PhraseLimits
 from lattice_mt.progress import log, stage
 from lattice_mt.systems import weights
 from lattice_mt.systems.documents import pair, save_lexicon
-from lattice_mt.systems.folder import Folder, creating_folder, describe_input
+from lattice_mt.systems.folder import Folder, describe_input
 from lattice_mt.systems.literals import BARRED, with_placeholders
 from lattice_mt.systems.loading import system_of
 from lattice_mt.systems.recipe import (
@@ -32,12 +33,13 @@ from lattice_mt.systems.recipe import (
     read_lm,
     read_target_text,
 )
+from lattice_mt.systems.resuming import Run, resumable
 from lattice_mt.systems.tables import joined
 from lattice_mt.systems.tables.tables import load_tables
-from lattice_mt.systems.training import estimate_lm, tokenize_pairs, train_phrases, tune_folder
+from lattice_mt.systems.training import tokenize_pairs, train_lm, train_phrases, tune
 from lattice_mt.text import characters
 from lattice_mt.text.corpus import Sentences
-from lattice_mt.text.documents import read_documents, text_files
+from lattice_mt.text.documents import Document, read_documents, text_files
 
 REPORT = "documents.tsv"
 LIMITS = PhraseLimits(9, 11, translations=10, barred=(BARRED, characters.PARAGRAPH), rare_length=4)
@@ -72,23 +74,23 @@ class Linked(NamedTuple):
 
 def train_characters(recipe: CharacterRecipe, out: str | Path) -> None:
     _check(recipe)
-    with creating_folder(out, {"system": "characters"}) as folder:
+    with resumable(out, {"system": "characters"}) as run:
+        folder = run.folder
         folder.manifest |= {"source": recipe.source, "target": recipe.target, "inputs": []}
         dev = read_corpus(recipe, folder, "dev", recipe.dev, recipe.source) if recipe.dev else []
         lm, more_text = read_lm(recipe, folder), read_target_text(recipe, folder)
-        source, target, links, latin, unpaired = (_link_documents if recipe.documents else _link_corpus)(recipe, folder)
+        source, target, links, latin, unpaired = (_link_documents if recipe.documents else _link_corpus)(recipe, run)
         source, target, links = with_placeholders(source, target, links, latin)
-        lm = lm or estimate_lm(_lm_text(target, [*unpaired, *more_text], latin), recipe.order)
-        train_phrases(folder, source, target, links, recipe.limits, lm)
-        del source, target, links, lm
-        if not recipe.lexical_reordering:
-            folder.save("phrases.orientations", np.zeros_like(folder.array("phrases.orientations")))
+        train_lm(recipe, run, lm or _lm_text(target, [*unpaired, *more_text], latin))
+        del lm
+        train_phrases(recipe, run, source, target, links, recipe.limits, recipe.lexical_reordering)
+        del source, target, links
         folder.manifest |= {"capitalize": False, "pruning": recipe.pruning._asdict(), "weights": weights.CHARACTERS}
         folder.manifest |= {"latin": latin, "drop unknown": recipe.drop_unknown}
         if recipe.tables:  # the weights are tuned as if every sentence were familiar
             folder.manifest |= {"tables": {"familiar": 0.0}, "weights": weights.CHARACTERS | joined.WEIGHTS}
         if dev:
-            tune_folder(folder, dev, recipe.rounds, recipe.seed, recipe.threads)
+            tune(recipe, run, dev)
         if recipe.tables:
             folder.manifest["tables"]["familiar"] = joined.familiar_level(
                 system_of(folder), [one.source for one in dev]
@@ -114,7 +116,8 @@ def _check(recipe: CharacterRecipe) -> None:
     recipe.settings.check(bool(recipe.dictionaries))
 
 
-def _link_documents(recipe: CharacterRecipe, folder: Folder) -> Linked:
+def _link_documents(recipe: CharacterRecipe, run: Run) -> Linked:
+    folder = run.folder
     documents = read_documents(recipe.documents, recipe.source, recipe.target, recipe.encoding)
     files = [file for path in recipe.documents for file in (text_files(path) if Path(path).is_dir() else [path])]
     names, summary = [Path(path).name for path in recipe.documents], f"{len(documents):,} document pairs"
@@ -122,6 +125,11 @@ def _link_documents(recipe: CharacterRecipe, folder: Folder) -> Linked:
     folder.manifest["inputs"].append(describe_input("documents", files, licence, summary) | {"name": " + ".join(names)})
     log.info("%s: %s", " + ".join(names), summary)
     entries: list[Entry] = [entry[:2] for one in read_dictionaries(recipe, folder) for entry in one.entries]
+    given = [documents, entries, recipe.settings, recipe.aligner, recipe.symmetrize, recipe.seed]
+    return Linked(*run.once("the aligned documents", given, partial(_aligned, recipe, folder, documents, entries)))
+
+
+def _aligned(recipe: CharacterRecipe, folder: Folder, documents: Sequence[Document], entries: list[Entry]) -> Linked:
     paired = pair(documents, recipe.settings, entries, recipe.threads)
     pieces, links, _, left_out, lexicon, perplexities = paired.pairing
     source, target = excerpts(paired.source, pieces["source"]), excerpts(paired.target, pieces["target"])
@@ -132,17 +140,24 @@ def _link_documents(recipe: CharacterRecipe, folder: Folder) -> Linked:
     (folder.path / REPORT).write_text("".join(f"{line}\n" for line in paired.report_lines(taus)), "utf-8")
     save_lexicon(lexicon, folder)
     _record_run(folder, recipe.settings, perplexities, taus, "documents")
-    folder.manifest["training"]["left out"] = [documents[n].name for n in np.flatnonzero(left_out)]
+    folder.manifest["training"]["left out"] = [documents[n].name for n in np.flatnonzero(left_out).tolist()]
     return Linked(source, target, links, paired.latin, list(paired.unpaired_target()))
 
 
-def _link_corpus(recipe: CharacterRecipe, folder: Folder) -> Linked:
-    pairs = read_corpus(recipe, folder, "corpus", recipe.corpus, recipe.source)
+def _link_corpus(recipe: CharacterRecipe, run: Run) -> Linked:
+    pairs = read_corpus(recipe, run.folder, "corpus", recipe.corpus, recipe.source)
     latin = any(characters.is_latin([one[side] for one in pairs]) for side in (1, 2))  # type: ignore[misc]
     with stage("splitting into characters"):
         one, other = (characters.spelled_language(code, latin) for code in (recipe.source, recipe.target))
-        source, target = tokenize_pairs(pairs, one, other, MAX_LENGTH)
-        del pairs
+        split = partial(tokenize_pairs, pairs, one, other, MAX_LENGTH)
+        source, target = run.once("the corpus in characters", [recipe.source, recipe.target, pairs], split)
+        del pairs, split
+    given = [recipe.aligner, recipe.symmetrize, recipe.seed]
+    links = run.once("the character links", given, partial(_links, recipe, run.folder, source, target))
+    return Linked(source, target, links, latin)
+
+
+def _links(recipe: CharacterRecipe, folder: Folder, source: Sentences, target: Sentences) -> Links:
     name, bands = "open band", straight_bands(source, target, _WIDE_OPEN)
     lexicon, curves = learn_lexicon(
         name, (fold(source), fold(target)), bands, SETTINGS.iterations, threads=recipe.threads
@@ -152,7 +167,7 @@ def _link_corpus(recipe: CharacterRecipe, folder: Folder) -> Linked:
     save_lexicon(lexicon, folder)
     taus = kendall_taus(links, np.arange(len(source)), len(source))
     _record_run(folder, Settings("sentences"), {name: curves}, taus, "sentence pairs")
-    return Linked(source, target, links, latin)
+    return links
 
 
 def _record_run(folder: Folder, settings: Settings, perplexities: dict, taus: np.ndarray, unit: str) -> None:

@@ -13,6 +13,7 @@ from lattice_mt.align.documents.baseline import Entry
 from lattice_mt.align.documents.pairing import Lexicon, Pairing, Settings, find_paths, pair_documents, straight_bands
 from lattice_mt.errors import InputError
 from lattice_mt.fst.symbols import Symbols
+from lattice_mt.kernels import Threads
 from lattice_mt.progress import log, stage, track
 from lattice_mt.systems.folder import Folder
 from lattice_mt.text import characters
@@ -73,7 +74,7 @@ class Picture(NamedTuple):
 
 
 def pair(
-    documents: Sequence[Document], settings: Settings, dictionary: Sequence[Entry] = (), threads: int | None = None
+    documents: Sequence[Document], settings: Settings, dictionary: Sequence[Entry] = (), threads: Threads = None
 ) -> Paired:
     latin = any(characters.is_latin([document[side] for document in documents]) for side in (1, 2))
     with stage("splitting into characters"):

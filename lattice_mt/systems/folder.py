@@ -6,7 +6,7 @@ import os
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -27,6 +27,7 @@ Arrays = TypeVar("Arrays", bound=tuple)
 class Folder:
     path: Path
     manifest: dict[str, Any]
+    described: dict[str, dict[str, int]] = field(default_factory=dict)  # finished files, which need no second reading
 
     def array(self, name: str) -> np.ndarray:
         return np.asarray(np.load(self.path / f"{name}.npy", mmap_mode="r", allow_pickle=False))
@@ -44,14 +45,16 @@ class Folder:
     def save(self, name: str, value: Any) -> None:
         """Saves any of the four kinds of thing that the methods above load."""
         if isinstance(value, np.ndarray):
-            np.save(self.path / f"{name}.npy", value, allow_pickle=False)
+            with (self.path / f"{name}.npy").open("wb") as file:  # np.save would not say that the disk is full
+                np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(value))
+                file.write(value.ravel("F" if value.flags.fnc else "C").view(np.uint8).data)
         elif isinstance(value, Symbols):
             (self.path / f"{name}.json").write_text(json.dumps(list(value.words), ensure_ascii=False), "utf-8")
         elif isinstance(value, pynini.Fst):
             (self.path / f"{name}.fst").write_bytes(value.write_to_string())
         else:
-            for field, array in value._asdict().items():
-                self.save(f"{name}.{field}", array)
+            for part, array in value._asdict().items():
+                self.save(f"{name}.{part}", array)
 
 
 def open_folder(path: str | Path) -> Folder:
@@ -65,7 +68,7 @@ def open_folder(path: str | Path) -> Folder:
     from lattice_mt.systems.indexes import check_indexes
 
     for name, facts in folder.manifest["files"].items():
-        if _describe_file(folder.path / name)["crc32"] != facts["crc32"]:
+        if describe_file(folder.path / name)["crc32"] != facts["crc32"]:
             raise InputError("this file of the model was altered; copy the model again, or train", folder.path / name)
     check_indexes(folder.path, folder.manifest["files"], _dictionary_count(folder))
     _remember(stamp)
@@ -73,18 +76,25 @@ def open_folder(path: str | Path) -> Folder:
 
 
 @contextmanager
-def creating_folder(path: str | Path, manifest: dict[str, Any]) -> Iterator[Folder]:
+def creating_folder(path: str | Path, manifest: dict[str, Any], work: Path | None = None) -> Iterator[Folder]:
     """Yields an empty model to fill. It replaces the model at `path` in one step, and only if all goes well."""
-    _check_replaceable(Path(path))
-    with replacing(path) as draft:
+    check_replaceable(Path(path))
+    with replacing(path, work) as draft:
         draft.mkdir()
         folder = Folder(draft, {"format": FORMAT, **manifest})
         yield folder
-        folder.manifest["files"] = {file.name: _describe_file(file) for file in sorted(draft.iterdir())}
+        folder.manifest["files"] = {
+            file.name: folder.described.get(file.name) or describe_file(file) for file in sorted(draft.iterdir())
+        }
         (draft / MANIFEST).write_text(json.dumps(folder.manifest, ensure_ascii=False, indent=2) + "\n", "utf-8")
-        _check_replaceable(Path(path))
+        check_replaceable(Path(path))
+    vouch_for(path, folder.manifest)
+
+
+def vouch_for(path: str | Path, manifest: dict[str, Any]) -> None:
+    """Spares a model that we have just saved the checks of its first opening."""
     with suppress(InputError):  # another run may have replaced it already
-        _remember(_stamp(Folder(Path(path), folder.manifest)))
+        _remember(_stamp(Folder(Path(path), manifest)))
 
 
 def describe_input(role: str, files: Sequence[str | Path], licence: str | None, summary: str) -> dict[str, Any]:
@@ -147,7 +157,7 @@ def _read_manifest(path: Path) -> dict[str, Any]:
     return manifest
 
 
-def _check_replaceable(path: Path) -> None:
+def check_replaceable(path: Path) -> None:
     if not path.exists():
         return
     if not path.is_dir():
@@ -157,7 +167,7 @@ def _check_replaceable(path: Path) -> None:
         raise InputError(f"it holds {others[0]}, which is no part of a model; move that, or give another --out", path)
 
 
-def _describe_file(path: Path) -> dict[str, int]:
+def describe_file(path: Path) -> dict[str, int]:
     checksum = 0
     for block in _blocks(path):
         checksum = zlib.crc32(block, checksum)

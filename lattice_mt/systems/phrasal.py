@@ -13,7 +13,7 @@ from lattice_mt.decode.quality import statistics
 from lattice_mt.decode.tuning import Candidates, Tuned, tune
 from lattice_mt.fst.lattice import Kind, Lattice
 from lattice_mt.fst.symbols import Symbols
-from lattice_mt.kernels import in_threads
+from lattice_mt.kernels import Threads, in_threads
 from lattice_mt.lm.acceptor import Acceptor, LanguageModel
 from lattice_mt.lm.binary import load_kenlm
 from lattice_mt.phrases.table import Phrases, PhraseTable
@@ -64,7 +64,7 @@ class PhrasalSystem:
     def feature_names(self, lattice: Lattice) -> list[str]:
         return [*features.NAMES, *lattice.feature_names, *[RERANK] * bool(self.rerank)]
 
-    def tuned(self, dev: Sequence[Pair], rounds: int, seed: int, threads: int | None) -> tuple["PhrasalSystem", Tuned]:
+    def tuned(self, dev: Sequence[Pair], rounds: int, seed: int, threads: Threads) -> tuple["PhrasalSystem", Tuned]:
         lattices = [pick_stage(self.stages(pair.source)) for pair in dev]
         references = [self.scored_units(self.target.tokenize(pair.target)) for pair in dev]
         names = self.feature_names(lattices[0])
@@ -117,17 +117,30 @@ def sentence_stages(source: Language, symbols: Symbols, sentence: str) -> Stages
 
 
 def save_decoder(decoder: Decoder, folder: Folder, prefix: str = "") -> None:
-    table, lm = decoder.table, decoder.lm
+    save_phrases(decoder, folder, prefix)
+    save_lm(decoder.lm, folder, prefix)
+
+
+def save_phrases(decoder: Decoder, folder: Folder, prefix: str = "") -> None:
+    table = decoder.table
     parts = {"phrases.source": table.source, "phrases.target": table.target, "phrases.lm_ids": decoder.lm_ids}
-    for name, part in (parts | {"phrases": table.phrases, "lm.words": lm.symbols, "lm": lm.acceptor}).items():
+    for name, part in (parts | {"phrases": table.phrases}).items():
         folder.save(prefix + name, part)
 
 
+def save_lm(lm: LanguageModel, folder: Folder, prefix: str = "") -> None:
+    folder.save(f"{prefix}lm.words", lm.symbols)
+    folder.save(f"{prefix}lm", lm.acceptor)
+
+
+def load_lm(folder: Folder, prefix: str = "") -> LanguageModel:
+    return LanguageModel(folder.symbols(f"{prefix}lm.words"), folder.arrays(f"{prefix}lm", Acceptor))
+
+
 def load_decoder(folder: Folder, prefix: str = "") -> Decoder:
-    source, target, words = (folder.symbols(prefix + name) for name in ("phrases.source", "phrases.target", "lm.words"))
+    source, target = (folder.symbols(prefix + name) for name in ("phrases.source", "phrases.target"))
     table = PhraseTable(source, target, folder.arrays(f"{prefix}phrases", Phrases))
-    lm = LanguageModel(words, folder.arrays(f"{prefix}lm", Acceptor))
-    return Decoder(table, lm, folder.array(f"{prefix}phrases.lm_ids"))
+    return Decoder(table, load_lm(folder, prefix), folder.array(f"{prefix}phrases.lm_ids"))
 
 
 def load_phrasal(folder: Folder, source: Language, target: Language, stages: Callable[[str], Stages]) -> PhrasalSystem:

@@ -12,6 +12,7 @@ from lattice_mt.dictionary.read import Dictionary, read_core, read_dictionary
 from lattice_mt.dictionary.stardict import is_stardict, stardict_files
 from lattice_mt.errors import InputError
 from lattice_mt.fst.symbols import Symbols
+from lattice_mt.kernels import Threads
 from lattice_mt.lm.acceptor import LanguageModel, compile_model
 from lattice_mt.lm.arpa import read_arpa
 from lattice_mt.lm.binary import is_kenlm_binary, load_kenlm
@@ -55,7 +56,8 @@ class Recipe:
     method: Method = Method()
     rounds: int = 6
     seed: int = 0
-    threads: int | None = None
+    threads: Threads = None  # or a cluster
+    memory: int | None = None  # bytes to count phrases and n-grams in; what has been counted then goes to disk
 
 
 def check_recipe(recipe: Recipe) -> None:
@@ -66,6 +68,8 @@ def check_recipe(recipe: Recipe) -> None:
         raise InputError("--direct and --rules are for a pivot model; name the pivot language with --via")
     if recipe.lm and recipe.target_text and not is_kenlm_binary(recipe.lm):
         raise InputError("an ARPA model replaces the one that --target-text would add to; give one or the other")
+    if recipe.memory is not None and recipe.memory < 1:
+        raise InputError("memory must be a number of bytes above 0, or None for no limit")
     recipe.pruning.checked()
 
 

@@ -2,7 +2,7 @@
 
 import gc
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -17,16 +17,17 @@ from lattice_mt.align.words import align_sentences
 from lattice_mt.decode.building import build_decoder
 from lattice_mt.dictionary.read import Dictionary, Entry
 from lattice_mt.errors import InputError
+from lattice_mt.kernels import cluster_of
 from lattice_mt.lm.acceptor import LanguageModel, compile_model
 from lattice_mt.lm.estimate import estimate
 from lattice_mt.phrases.estimate import PhraseLimits
-from lattice_mt.phrases.table import PhraseTable
 from lattice_mt.progress import log, stage, track
+from lattice_mt.shards import Sharding
 from lattice_mt.storage import shipped
 from lattice_mt.systems import weights
-from lattice_mt.systems.folder import Folder, creating_folder
+from lattice_mt.systems.folder import Folder
 from lattice_mt.systems.loading import system_of
-from lattice_mt.systems.phrasal import load_decoder, save_decoder, sentence_stages
+from lattice_mt.systems.phrasal import load_decoder, load_lm, save_lm, save_phrases, sentence_stages
 from lattice_mt.systems.pivot.direct import learn_dictionary
 from lattice_mt.systems.pivot.training import PivotInputs, train_pivot
 from lattice_mt.systems.recipe import (
@@ -39,6 +40,7 @@ from lattice_mt.systems.recipe import (
     read_target_text,
     record_input,
 )
+from lattice_mt.systems.resuming import Run, resumable
 from lattice_mt.text.corpus import Sentences, number_words, without_opening_capitals
 from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import Language, language
@@ -59,41 +61,43 @@ def train(recipe: Recipe, out: str | Path) -> None:
     """Every input is read before the long work begins, so that a mistake in one is reported at once."""
     check_recipe(recipe)
     manifest = {"system": "pivot" if recipe.via else "phrases", "source": recipe.source, "target": recipe.target}
-    with creating_folder(out, manifest | {"inputs": []}) as folder:
-        dev = read_corpus(recipe, folder, "dev", recipe.dev, recipe.source) if recipe.dev else []
+    with resumable(out, manifest | {"inputs": []}) as run:
+        dev = read_corpus(recipe, run.folder, "dev", recipe.dev, recipe.source) if recipe.dev else []
         with _without_cycle_collection():
-            held_out = _build(recipe, folder)
+            held_out = _build(recipe, run)
         if held_out:
-            _tune_on_corpus(recipe, folder, held_out)
+            tune(recipe, run, held_out, _tune_on_corpus)
         if dev:
-            tune_folder(folder, dev, recipe.rounds, recipe.seed, recipe.threads)
+            tune(recipe, run, dev)
     log.info("saved the model in %s", out)
 
 
-def _build(recipe: Recipe, folder: Folder) -> Sequence[Pair]:
+def _build(recipe: Recipe, run: Run) -> Sequence[Pair]:
     """Fills the folder, and returns any pairs that were kept out of it to tune on."""
+    folder = run.folder
     source, middle, target = (language(code) for code in (recipe.source, recipe.via or recipe.source, recipe.target))
     with stage("reading and tokenizing"):
         direct = read_corpus(recipe, folder, "direct pairs", recipe.direct, source.code) if recipe.direct else []
         more_text = [*read_target_text(recipe, folder), *(pair.target for pair in direct)]
         rules, lm = read_rules(recipe, folder), read_lm(recipe, folder)
-        left, right, links, held_out = _read_main(recipe, folder, middle, target)
+        left, right, links, held_out = _read_main(recipe, run, middle, target)
         dictionaries = read_dictionaries(recipe, folder)
         right, capitalize = without_opening_capitals(right)
-    lm = lm or estimate_lm(right.with_sentences(map(target.tokenize, more_text)), recipe.order)
 
     # A dictionary beside the corpus teaches the phrase table, but is no text for a language model.
     entries = list(_missing_words([one for one in dictionaries if one.languages[0] == middle.code], left))
     text, left = left, left.with_sentences(middle.lookup_form(entry.headword) for entry in entries)
-    right = right.with_sentences(target.tokenize(entry.gloss) for entry in entries)
+    lm_text, right = right, right.with_sentences(target.tokenize(entry.gloss) for entry in entries)
     if links is None:
-        with stage("aligning words"):
-            links = align_sentences(left, right, recipe.aligner, recipe.symmetrize, recipe.threads, recipe.seed)
+        given = [left, right, recipe.aligner, recipe.symmetrize, recipe.seed]
+        links = run.once("the word links", given, partial(_align, recipe, left, right))
     elif entries:
         raise InputError(f"--links cannot cover a {middle.code}-{target.code} dictionary; add it to the corpus instead")
     limits = recipe.limits._replace(negations=(negations(middle.code), negations(target.code)))
-    table = train_phrases(folder, left, right, links, limits, lm)
-    del lm, links
+    train_lm(recipe, run, lm or lm_text.with_sentences(map(target.tokenize, more_text)))
+    del lm, lm_text
+    train_phrases(recipe, run, left, right, links, limits)
+    del links
     folder.manifest |= {"capitalize": capitalize, "pruning": recipe.pruning._asdict()}
     folder.manifest["weights"] = weights.PIVOT if recipe.via else weights.PHRASES
 
@@ -102,12 +106,27 @@ def _build(recipe: Recipe, folder: Folder) -> Sequence[Pair]:
         if direct:
             dictionaries.append(learn_dictionary(direct, source, target, Path(recipe.direct[0]), recipe.threads))
         inputs = PivotInputs(source, middle, target, dictionaries, rules, recipe.method)
-        train_pivot(inputs, replace(text, words=left.words), table, folder, recipe.threads)
+        _train_pivot(recipe, run, inputs, replace(text, words=left.words))
     return held_out
 
 
-def _read_main(recipe: Recipe, folder: Folder, source: Language, target: Language) -> _Corpus:
+def _align(recipe: Recipe, source: Sentences, target: Sentences) -> Links:
+    with stage("aligning words"):
+        return align_sentences(source, target, recipe.aligner, recipe.symmetrize, recipe.threads, recipe.seed)
+
+
+def _train_pivot(recipe: Recipe, run: Run, inputs: PivotInputs, text: Sentences) -> None:
+    def make() -> None:
+        train_pivot(inputs, text, load_decoder(run.folder).table, run.folder, recipe.threads, _sharding(recipe, run))
+
+    dictionaries = [part for one in inputs.dictionaries for part in (replace(one, entries=[]), one.entries)]
+    codes = recipe.source, recipe.via, recipe.target
+    run.once("the pivot cascade", [codes, text, inputs.rules, inputs.method, *dictionaries], make)
+
+
+def _read_main(recipe: Recipe, run: Run, source: Language, target: Language) -> _Corpus:
     """With links, the corpus is taken as `align` takes it: already tokenized, line for line."""
+    folder = run.folder
     if not recipe.links:
         pairs, held_out = read_corpus(recipe, folder, "corpus", recipe.corpus, source.code), []
         # The default weights were tuned for English→Japanese, and can be far off for other languages.
@@ -116,7 +135,9 @@ def _read_main(recipe: Recipe, folder: Folder, source: Language, target: Languag
             held_out = pairs[every]
             del pairs[every]
             log.info("with no --dev, %d pairs of the corpus are held out to tune on", len(held_out))
-        return _Corpus(*tokenize_pairs(pairs, source, target), held_out=held_out)
+        given = [source.code, target.code, pairs]
+        left, right = run.once("the tokenized corpus", given, partial(tokenize_pairs, pairs, source, target))
+        return _Corpus(left, right, held_out=held_out)
     lines = corpus_lines(recipe.corpus, recipe.encoding)
     left, right = number_pairs((source.keys(split_tokens(one)), other) for one, other in lines)
     links = read_links(recipe.links, left, right, recipe.encoding)
@@ -145,26 +166,43 @@ def _without_cycle_collection() -> Iterator[None]:
         gc.set_threshold(*thresholds)
 
 
+def train_lm(recipe: Recipe, run: Run, lm: LanguageModel | Sentences) -> None:
+    """Saves a language model, or one of this text. It is mapped from then on, and so not held in memory."""
+
+    def make() -> None:
+        if isinstance(lm, LanguageModel):
+            return save_lm(lm, run.folder)
+        with stage(f"estimating a {recipe.order}-gram language model"):
+            sharding = _sharding(recipe, run)
+            save_lm(compile_model(estimate(lm, recipe.order, sharding), sharding), run.folder)
+
+    run.once("the language model", [lm, recipe.order], make)
+
+
 def train_phrases(
-    folder: Folder, source: Sentences, target: Sentences, links: Links, limits: PhraseLimits, lm: LanguageModel | int
-) -> PhraseTable:
-    """Saves the phrase table and the language model. `lm` is a model, or the order of one to estimate."""
-    lm = estimate_lm(target, lm) if isinstance(lm, int) else lm
-    with stage("extracting and scoring phrases"):
-        decoder = build_decoder(source, target, links, limits, lm)
-    save_decoder(decoder, folder)
-    table, order = load_decoder(folder).table, lm.order  # mapped from now on, and so not held in memory
-    folder.manifest["sizes"] = {
-        "sentence pairs": len(source),
-        "phrase pairs": len(table.phrases.pairs),
-        "lm order": order,
-    }
-    return table
+    recipe: Recipe,
+    run: Run,
+    source: Sentences,
+    target: Sentences,
+    links: Links,
+    limits: PhraseLimits,
+    reordering: bool = True,
+) -> None:
+    def make() -> None:
+        with stage("extracting and scoring phrases"):
+            decoder = build_decoder(source, target, links, limits, load_lm(run.folder), _sharding(recipe, run))
+        save_phrases(decoder, run.folder)
+        phrases, order = decoder.table.phrases, decoder.lm.order
+        if not reordering:
+            run.folder.save("phrases.orientations", np.zeros_like(phrases.orientations))
+        sizes = {"sentence pairs": len(source), "phrase pairs": len(phrases.pairs), "lm order": order}
+        run.folder.manifest["sizes"] = sizes
+
+    run.once("the phrase table", [source, target, links, limits, reordering], make)
 
 
-def estimate_lm(text: Sentences, order: int) -> LanguageModel:
-    with stage(f"estimating a {order}-gram language model"):
-        return compile_model(estimate(text, order))
+def _sharding(recipe: Recipe, run: Run) -> Sharding:
+    return Sharding(cluster_of(recipe.threads), recipe.memory, run.work)
 
 
 def negations(code: str) -> list[str]:
@@ -183,11 +221,16 @@ def _missing_words(dictionaries: Sequence[Dictionary], corpus: Sentences) -> Ite
             yield entry
 
 
-def tune_folder(folder: Folder, dev: Sequence[Pair], rounds: int, seed: int, threads: int | None) -> None:
+def _tune_on_dev(recipe: Recipe, folder: Folder, dev: Sequence[Pair]) -> None:
     with stage("tuning"):
-        system, result = system_of(folder).tuned(dev, rounds, seed, threads)
+        system, result = system_of(folder).tuned(dev, recipe.rounds, recipe.seed, recipe.threads)
     folder.manifest["weights"] = system.weights
-    folder.manifest["tuning"] = {"seed": seed, "BLEU": round(result.bleu, 2), "chrF": round(result.chrf, 2)}
+    folder.manifest["tuning"] = {"seed": recipe.seed, "BLEU": round(result.bleu, 2), "chrF": round(result.chrf, 2)}
+
+
+def tune(recipe: Recipe, run: Run, pairs: Sequence[Pair], how: Callable[..., None] = _tune_on_dev) -> None:
+    given = [run.folder.manifest, pairs, how.__name__, recipe.rounds, recipe.seed]
+    run.once("the tuned weights", given, partial(how, recipe, run.folder, pairs))
 
 
 def tokenize_pairs(

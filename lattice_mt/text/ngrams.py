@@ -1,11 +1,15 @@
 """Numbers every distinct n-gram of a corpus. Language models and phrase tables both count with these numbers."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.shards import WHOLE, Sharding, within
 from lattice_mt.text.corpus import Sentences
+
+_SORTING_BYTES = 80  # for each position of a shard
 
 
 class NgramLevel(NamedTuple):
@@ -17,18 +21,42 @@ class NgramLevel(NamedTuple):
     example: np.ndarray  # for each n-gram, a corpus position where it starts
 
 
-def number_ngrams(text: Sentences, order: int) -> Iterator[NgramLevel]:
+def number_ngrams(text: Sentences, order: int, sharding: Sharding = WHOLE) -> Iterator[NgramLevel]:
     size = len(text.words)
-    positions = np.arange(len(text.ids), dtype=np.int32)
-    room = np.repeat(text.offsets[1:].astype(np.int32), text.lengths) - positions
-    at, distinct = text.ids, np.arange(size)
-    for length in range(1, order + 1):
-        if length > 1:
-            positions = positions[room[positions] >= length]
-            keys = at[positions].astype(np.int64) * size + text.ids[positions + length - 1]
-            distinct, numbers = np.unique(keys, return_inverse=True)
-            at = np.full(len(text.ids), -1, np.int32)
-            at[positions] = numbers
-        example = np.zeros(len(distinct), np.int32)
-        example[at[positions]] = positions
-        yield NgramLevel(at, (distinct // size).astype(np.int32), (distinct % size).astype(np.int32), example)
+    example = np.zeros(size, np.int32)
+    example[text.ids] = np.arange(len(text.ids), dtype=np.int32)
+    level = NgramLevel(text.ids, np.zeros(size, np.int32), np.arange(size, dtype=np.int32), example)
+    yield level
+    for length in range(2, order + 1):
+        level = _next_level(text, level, length, sharding)
+        yield level
+
+
+def _next_level(text: Sentences, below: NgramLevel, length: int, sharding: Sharding) -> NgramLevel:
+    """Each shard has a range of prefixes, so its n-grams are numbered straight after those of the shard before."""
+    at, size = sharding.zeros(len(text.ids), np.int32), len(text.words)
+    at[:] = -1
+    goes_on = np.ones(len(text.ids), bool)
+    goes_on[text.offsets[1:][text.lengths >= length - 1] - (length - 1)] = False
+
+    def shard(prefixes: range) -> tuple[np.ndarray, np.ndarray]:
+        positions = np.flatnonzero(within(below.at, prefixes) & goes_on).astype(np.int32)
+        return positions, below.at[positions].astype(np.int64) * size + text.ids[positions + (length - 1)]
+
+    def numbered() -> Iterator[tuple[np.ndarray, ...]]:
+        shards, before = map(shard, sharding.ranges(below.at, len(below.word), _SORTING_BYTES)), 0
+        for positions, numbers, *ngrams in sharding.map(partial(_number, size), shards):
+            at[positions] = numbers + before
+            before += len(ngrams[0])
+            yield tuple(ngrams)
+
+    return NgramLevel(at, *sharding.joined(numbered()))
+
+
+def _number(size: int, shard: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, ...]:
+    positions, keys = shard
+    distinct, numbers = np.unique(keys, return_inverse=True)
+    example = np.zeros(len(distinct), np.int32)
+    example[numbers] = positions
+    prefix, word = (distinct // size).astype(np.int32), (distinct % size).astype(np.int32)
+    return positions, numbers.astype(np.int32), prefix, word, example

@@ -142,7 +142,7 @@ def test_a_failed_run_leaves_the_earlier_model_whole(cli, model, monkeypatch, fa
         raise failure
 
     before = contents(model)
-    monkeypatch.setattr(training, "save_decoder", save_half)
+    monkeypatch.setattr(training, "save_phrases", save_half)
     assert cli(*EN_JA, "--corpus", STARTER, "--order", 2, "--out", model).status in (2, 130)
     assert contents(model) == before
 

@@ -46,14 +46,15 @@ def test_extraction_equals_the_definition(seed):
         for n, size in enumerate(sizes)
         for start, end, first, last in slow_extract(*size, links[n], 4, 5)
     ]
-    found = [(s, n, t, length) for n in range(1, 5) for s, t, length, _, _ in extract(source, target, n, 5).tolist()]
+    starts = np.ones(len(source.lowest), bool)
+    found = [(s, n, t, m) for n in range(1, 5) for s, t, m, _, _ in extract(source, target, n, 5, starts).tolist()]
     assert sorted(found) == sorted(expected)
 
 
 def test_orientations():
     # In target order, the source words come as 0, 3, 2, 1, 4, and then as 1, 3, 0, 2.
     links = [[(0, 0), (3, 1), (2, 2), (1, 3), (4, 4)], [(1, 0), (3, 1), (0, 2), (2, 3)]]
-    found = extract(*sides(["abcde", "abcd"], ["ABCDE", "ABCD"], links), 1, 1)
+    found = extract(*sides(["abcde", "abcd"], ["ABCDE", "ABCD"], links), 1, 1, np.ones(9, bool))
     assert found["into"].tolist() == [MONOTONE, SWAP, SWAP, RIGHT, RIGHT, LEFT, RIGHT, RIGHT, RIGHT]
     assert found["out"].tolist()[:5] == [RIGHT, RIGHT, SWAP, SWAP, MONOTONE]
 

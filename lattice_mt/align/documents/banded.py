@@ -6,12 +6,14 @@ for each character.
 
 import zlib
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.kernels import in_threads, inner
+from lattice_mt.kernels import Threads, cluster_of, in_threads, inner
+from lattice_mt.shards import Sharding, within
 from lattice_mt.text.corpus import Sentences
 
 ITERATIONS = 5
@@ -104,6 +106,32 @@ def expect(direction: Direction, table: np.ndarray, counts: np.ndarray) -> float
     return log_likelihood
 
 
+def expect_in_shards(sharding: Sharding, direction: Direction, table: np.ndarray, counts: np.ndarray) -> float:
+    """The same again. A shard has some rows of the table, and the tokens that use them, so no counts need adding."""
+    given, made, band = direction
+    ranges = sharding.ranges(made.ids, len(table))
+
+    def shard(rows: range) -> tuple[Sentences, Band, np.ndarray]:
+        own = within(made.ids, rows)
+        tokens = Sentences(made.ids[own] - rows.start, np.array([0, own.sum()]), [])
+        return tokens, Band(band.first[own], band.last[own]), table[rows.start : rows.stop]
+
+    results = sharding.map(partial(_expect_rows, given, bool(counts.size)), map(shard, ranges))
+    log_likelihood = 0.0
+    for rows, (own_counts, own_likelihood) in zip(ranges, results, strict=True):
+        counts[rows.start : rows.stop] = own_counts
+        log_likelihood += own_likelihood
+    return log_likelihood
+
+
+def _expect_rows(
+    given: Sentences, counting: bool, shard: tuple[Sentences, Band, np.ndarray]
+) -> tuple[np.ndarray, float]:
+    made, band, table = shard
+    counts = np.zeros((len(table) if counting else 0, table.shape[1]))
+    return counts, expect(Direction(given, made, band), table, counts)
+
+
 def train(
     direction: Direction, iterations: int = ITERATIONS, start: np.ndarray | None = None, step: Expect = expect
 ) -> Trained:
@@ -123,10 +151,11 @@ def train_both(
     directions: Sequence[Direction],
     iterations: int = ITERATIONS,
     starts: Sequence[np.ndarray | None] = (None, None),
-    threads: int | None = None,
+    threads: Threads = None,
 ) -> list[Trained]:
     """The two directions share nothing, so each has a core to itself."""
-    return list(in_threads(lambda n: train(directions[n], iterations, starts[n]), range(2), threads))
+    step = partial(expect_in_shards, Sharding(cluster)) if (cluster := cluster_of(threads)) else expect
+    return list(in_threads(lambda n: train(directions[n], iterations, starts[n], step), range(2), threads))
 
 
 def best_links(direction: Direction, table: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lattice_mt.align.documents.anchors import Anchors
 from lattice_mt.align.documents.beads import Corridor, Side, best_beads
-from lattice_mt.kernels import in_threads
+from lattice_mt.kernels import Threads, in_threads
 from lattice_mt.progress import track
 from lattice_mt.text.characters import PARAGRAPH, SPACE
 from lattice_mt.text.corpus import Sentences
@@ -49,7 +49,7 @@ def sentence_ends(text: Sentences) -> np.ndarray:
 
 
 def cut(
-    texts: Sequence[Sentences], evidence: Sequence[Evidence], paths: Sequence[Anchors], threads: int | None = None
+    texts: Sequence[Sentences], evidence: Sequence[Evidence], paths: Sequence[Anchors], threads: Threads = None
 ) -> np.ndarray:
     """The pieces of every document, without the spacing at their ends."""
     ends = [sentence_ends(text) for text in texts]

@@ -18,7 +18,7 @@ from lattice_mt.align.documents.cutting import PIECE, Evidence, cut, odds_of
 from lattice_mt.align.documents.growing import grow_diag_final_and
 from lattice_mt.align.links import Links
 from lattice_mt.errors import InputError
-from lattice_mt.kernels import in_threads
+from lattice_mt.kernels import Threads, in_threads
 from lattice_mt.progress import log, stage
 from lattice_mt.text.corpus import Sentences
 
@@ -68,7 +68,7 @@ def pair_documents(
     settings: Settings,
     dictionary: Sequence[Entry] = (),
     latin: bool = False,
-    threads: int | None = None,
+    threads: Threads = None,
 ) -> Pairing:
     """`source` and `target` have a "sentence" for each document, and none is empty."""
     texts, folded = (source, target), (fold(source), fold(target))
@@ -118,7 +118,7 @@ def learn_lexicon(
     bands: Sequence[banded.Band],
     iterations: int,
     starts: Sequence[np.ndarray | None] = (None, None),
-    threads: int | None = None,
+    threads: Threads = None,
 ) -> tuple[Lexicon, dict[str, list[float]]]:
     """One pass of banded EM in both directions, and each side's perplexity after each iteration."""
     with stage(f"banded EM, {name}"):
@@ -140,7 +140,7 @@ def directions(folded: Sequence[Sentences], bands: Sequence[banded.Band]) -> tup
     return Direction(folded[0], folded[1], bands[0]), Direction(folded[1], folded[0], bands[1])
 
 
-def find_paths(source: Sentences, target: Sentences, lexicon: Lexicon, threads: int | None = None) -> list[Anchors]:
+def find_paths(source: Sentences, target: Sentences, lexicon: Lexicon, threads: Threads = None) -> list[Anchors]:
     words = source.words, target.words
     ways = respellings(words, list(map(rows_of, words, lexicon.alphabets)), lexicon.tables)
 

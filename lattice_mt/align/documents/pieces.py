@@ -6,6 +6,7 @@ from lattice_mt.align.documents.baseline import induce_dictionary
 from lattice_mt.align.documents.pairing import Lexicon
 from lattice_mt.align.links import Links
 from lattice_mt.align.words import apply_aligner, train_aligner
+from lattice_mt.kernels import Threads
 from lattice_mt.text.characters import PARAGRAPH, SPACE
 from lattice_mt.text.corpus import Sentences
 
@@ -14,7 +15,7 @@ _SPACED = 0.1  # the least share of spaces, in a language that puts them between
 
 
 def link_pieces(
-    source: Sentences, target: Sentences, lexicon: Lexicon, model: str, rule: str, threads: int | None, seed: int = 0
+    source: Sentences, target: Sentences, lexicon: Lexicon, model: str, rule: str, threads: Threads, seed: int = 0
 ) -> Links:
     """A space that only one language writes translates nothing. Left unlinked, it may join a phrase on either side."""
     spacing = [np.array([word in (SPACE, PARAGRAPH) for word in text.words])[text.ids] for text in (source, target)]
@@ -39,7 +40,7 @@ def link_pieces(
 
 
 def _link(
-    source: Sentences, target: Sentences, lexicon: Lexicon, model: str, rule: str, threads: int | None, seed: int
+    source: Sentences, target: Sentences, lexicon: Lexicon, model: str, rule: str, threads: Threads, seed: int
 ) -> Links:
     """An alphabet is learnt from little text, so the aligner trains on a sample, which favours the cheap short pairs.
 

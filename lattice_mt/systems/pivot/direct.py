@@ -7,6 +7,7 @@ import numpy as np
 
 from lattice_mt.align.words import align_sentences
 from lattice_mt.dictionary.read import Dictionary, Entry
+from lattice_mt.kernels import Threads
 from lattice_mt.phrases.estimate import PhraseLimits, estimate_phrases
 from lattice_mt.phrases.table import SCORES, source_phrases, target_ids
 from lattice_mt.text.corpus import number_words
@@ -18,7 +19,7 @@ _LEAST_PROBABILITY = 0.05
 
 
 def learn_dictionary(
-    pairs: Sequence[Pair], source: Language, target: Language, path: Path, threads: int | None
+    pairs: Sequence[Pair], source: Language, target: Language, path: Path, threads: Threads
 ) -> Dictionary:
     """The phrase pairs that were seen more than once, with hardly a word unaccounted for."""
     left = number_words(source.lookup_form(pair.source) for pair in pairs)

@@ -58,6 +58,7 @@ def index_phrases(table: PhraseTable, function_words: Collection[str]) -> Phrase
         parts.append(cases[np.arange(len(cases)) - np.searchsorted(cases["key"], cases["key"]) < _PER_KEY])
     cases = np.concatenate(parts).astype(CASE)
     cases = cases.take(np.argsort(cases["key"], kind="stable"))
+    cases.view(np.int32)[5::6] = 0  # the padding, or stray memory would be saved and no two models be the same
     keys, firsts = np.unique(cases["key"], return_index=True)
     return PhraseIndex(hash_arcs(keys >> 32 & 0x3FFFFFFF, keys & 0x7FFFFFFF, firsts), cases, *trie)
 

@@ -8,6 +8,7 @@ from difflib import SequenceMatcher
 from lattice_mt.align.words import align_sentences
 from lattice_mt.decode.building import build_decoder
 from lattice_mt.decode.decoder import Decoder
+from lattice_mt.kernels import Threads
 from lattice_mt.lm.acceptor import compile_model
 from lattice_mt.lm.estimate import estimate
 from lattice_mt.phrases.estimate import PhraseLimits
@@ -20,7 +21,7 @@ _MORA = re.compile(".[ァィゥェォャュョ]?")
 _SOUND_CLASSES = str.maketrans("cqxgzjlvfdm", "kkkkssrbhtn", "aeiouwy")
 
 
-def train_katakana(table: PhraseTable, threads: int | None) -> Decoder | None:
+def train_katakana(table: PhraseTable, threads: Threads) -> Decoder | None:
     pairs = list(loan_words(table))
     if len(pairs) < _LEAST_PAIRS:
         return None

@@ -8,11 +8,13 @@ import numpy as np
 
 from lattice_mt.dictionary.merge import merge
 from lattice_mt.dictionary.read import Dictionary, read_dictionary
+from lattice_mt.kernels import Threads
 from lattice_mt.lm.acceptor import compile_model
 from lattice_mt.lm.estimate import estimate
 from lattice_mt.lm.ngrams import with_rare_words_unknown
 from lattice_mt.phrases.table import PhraseTable
 from lattice_mt.progress import stage
+from lattice_mt.shards import Sharding
 from lattice_mt.storage import shipped
 from lattice_mt.systems import weights
 from lattice_mt.systems.folder import Folder
@@ -39,7 +41,7 @@ class PivotInputs(NamedTuple):
 
 
 def train_pivot(
-    inputs: PivotInputs, corpus: Sentences, table: PhraseTable, folder: Folder, threads: int | None
+    inputs: PivotInputs, corpus: Sentences, table: PhraseTable, folder: Folder, threads: Threads, sharding: Sharding
 ) -> None:
     source, pivot, target, dictionaries, rules, method = inputs
     with stage("merging and inflecting the dictionaries"):
@@ -48,7 +50,7 @@ def train_pivot(
     with stage(f"indexing and modelling {pivot.code}"):
         optional = {word: use for word, use in function_words(pivot.code).items() if word in table.source.ids}
         index = index_phrases(table, {word for word, in_phrases in optional.items() if in_phrases})
-        lm = compile_model(estimate(with_rare_words_unknown(corpus), _PIVOT_LM_ORDER))
+        lm = compile_model(estimate(with_rare_words_unknown(corpus), _PIVOT_LM_ORDER, sharding), sharding)
         ids = np.array([table.source.ids[word] for word in optional], np.int32)
     is_vi_ja = (source.code, target.code) == ("vi", "ja")
     method = method._replace(bridges=method.bridges and is_vi_ja, respell=method.respell and source.code == "vi")
