@@ -49,6 +49,9 @@ class _Formatter(logging.Formatter):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs a command, and returns its exit status."""
+    sys.stdin = sys.stdin or open(os.devnull)  # noqa: SIM115  # a job scheduler may have closed it
+    if sys.stdout is None:
+        return _fail("standard output is closed; send it to a file, or to /dev/null", 2)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     handler = logging.StreamHandler(sys.stderr)
@@ -66,7 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         return _fail(str(error), 2)
     except OSError as error:
-        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error), 2)
     except MemoryError:
         return _fail("out of memory; try a smaller input", 1)
     except KeyboardInterrupt:

@@ -25,6 +25,7 @@ from lattice_mt.systems.pivot.training import dictionary_cascade
 from lattice_mt.systems.translation import Stages, pick_stage
 
 FORMATS = ("fst", "att", "plf", "dot", "svg", "png")
+MAX_LINE_LENGTH = 10_000  # characters; a line is one lattice, and is not split into sentences
 _ONE_TO_A_FILE = ("fst", "svg", "png")
 
 
@@ -52,7 +53,7 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         system = open_translator(arguments).system
         source, stages = system.source, system.stages
-    lines: Iterable[str] = input_lines(arguments, [source.code])
+    lines: Iterable[str] = _short(input_lines(arguments, [source.code]), arguments.input or "input")
     if file_format in _ONE_TO_A_FILE:
         lines = [line for line in lines if line.strip()]
         if len(lines) != 1:
@@ -63,6 +64,13 @@ def run(arguments: argparse.Namespace) -> None:
         return
     with replacing(arguments.out) as draft, draft.open("wb") as file:
         file.writelines(parts)
+
+
+def _short(lines: Iterable[str], name: str) -> Iterator[str]:
+    for number, line in enumerate(lines, 1):
+        if len(line) > MAX_LINE_LENGTH:
+            raise InputError(f"over {MAX_LINE_LENGTH:,} characters; give a sentence on each line", name, number)
+        yield line
 
 
 def _rendered(sentences: Iterable[Stages], stage: str | None, file_format: str) -> Iterator[bytes]:

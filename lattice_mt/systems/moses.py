@@ -1,5 +1,6 @@
 """Whole models to and from Moses: a moses.ini, with its phrase table, reordering table and ARPA file."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -158,4 +159,6 @@ def _read_ini(path: Path) -> tuple[dict[str, _Feature], int]:
 def _locate(ini: Path, name: str) -> Path:
     """Moses adds .gz by itself, and people move a model's folder without mending its paths."""
     places = [ini.parent / (stem + ending) for stem in (name, Path(name).name) for ending in ("", ".gz")]
-    return next((place for place in places if place.exists()), places[0])
+    if found := next(filter(os.path.isfile, places), None):
+        return found
+    raise InputError(f"there is no file {name[:200]}; mend its path, or put it beside this file", ini)

@@ -106,3 +106,20 @@ def test_a_download_with_the_wrong_hash_is_not_opened(tmp_path):
     (tmp_path / "archive").write_bytes(b"something else")
     with pytest.raises(downloads.Unavailable, match="hash"):
         downloads.unpack(downloads.resources()["corpus"], tmp_path / "archive", tmp_path)
+
+
+def test_input_in_another_language_is_translated_with_a_warning(cli, pivot_model):
+    status, out, err = cli("translate", "--model", pivot_model, "I like reading books.")
+    assert status == 0 and out.strip() and "does not look like vi" in err
+
+
+def test_a_whole_book_is_no_lattice(cli, pivot_model):
+    status, _, err = cli("lattice", "--model", pivot_model, stdin=f"{CAT}\n{CAT * 1000}")
+    assert status == 2 and "input:2: over 10,000 characters" in err
+
+
+@pytest.mark.parametrize(("closing", "status"), [("<&-", 0), (">&-", 2)])
+def test_a_closed_stream_gives_no_traceback(pivot_model, closing, status):
+    command = f"{sys.executable} -m lattice_mt translate --model {pivot_model} {closing}"
+    done = subprocess.run(command, shell=True, capture_output=True, text=True, timeout=300)
+    assert done.returncode == status and "Traceback" not in done.stderr
