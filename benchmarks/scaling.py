@@ -31,20 +31,22 @@ def measure(command: list[str]) -> None:
                 stages[line[:-5]] = [0.0, 0.0]
 
     threading.Thread(target=follow).start()
-    used = resident = workers = 0.0
+    used = resident = workers = spilled = 0.0
     while process.status() != psutil.STATUS_ZOMBIE:
-        with suppress(KeyError):
+        with suppress(KeyError, OSError):
             sizes = dict(re.findall(r"(\w+):\s+(\d+) kB", Path(f"/proc/{process.pid}/status").read_text()))
             own, times = list(stages.values())[-1], process.cpu_times()
             own[:] = own[0] + times.user + times.system - used, max(own[1], int(sizes["RssAnon"]) / 1024)
             used, workers = times.user + times.system, times.children_user + times.children_system
             resident = int(sizes["VmHWM"]) / 1024
+            files = (file.stat() for file in Path(f"/proc/{process.pid}/fd").iterdir())
+            spilled = max(spilled, sum({one.st_ino: one.st_size for one in files if not one.st_nlink}.values()) / 2**20)
         time.sleep(0.01)
     if process.wait():
         sys.exit(f"failed: {' '.join(command)}")
     peak = max(memory for _, memory in stages.values())
     print(f"  wall {time.perf_counter() - began:.1f} s, CPU {used:.1f} + {workers:.1f} s", end=", ")
-    print(f"memory {peak:.0f} MB, resident {resident:.0f} MB")
+    print(f"memory {peak:.0f} MB, resident {resident:.0f} MB, spilled {spilled:.0f} MB")
     for name, (seconds, memory) in stages.items():
         print(f"    {name:45}{seconds:6.1f} s{memory:6.0f} MB", flush=True)
 

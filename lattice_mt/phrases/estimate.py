@@ -15,9 +15,9 @@ from lattice_mt.phrases.table import ORIENTATIONS, PHRASE, PhraseTable, Trie, as
 from lattice_mt.progress import track
 from lattice_mt.shards import WHOLE, Sharding, within
 from lattice_mt.text.corpus import Sentences
-from lattice_mt.text.ngrams import number_ngrams
+from lattice_mt.text.ngrams import check_count, number_ngrams
 
-_COUNTING_BYTES = 400  # for each source position of a shard
+_COUNTING_BYTES = 400  # for each source position of a shard: twice what our corpora take, for looser links
 
 
 class _Kept(NamedTuple):
@@ -46,6 +46,7 @@ def estimate_phrases(
     corpus, seen = _with_totals(corpus, sharding)
     kept = _best_pairs(source, corpus, lm_estimate, sharding)
     del sides, corpus
+    check_count(sum(len(part.pairs) for part in kept), "phrase pairs")
     trie, numbering = _used_trie([part.ngrams for part in kept], [part.source for part in kept])
     nodes = np.concatenate([node_of[part.source] for node_of, part in zip(numbering, kept, strict=True)])
     del numbering

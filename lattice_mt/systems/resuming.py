@@ -34,7 +34,7 @@ _KINDS = {"Sentences": Sentences, "Links": Links}
 
 class Run:
     def __init__(self, folder: Folder, work: Path) -> None:
-        self.folder, self.work, self.finished, self.key = folder, work, 0, _installation()
+        self.folder, self.work, self.begun, self.key = folder, work, 0, _installation()
 
     def once(self, name: str, given: list[Any], make: Callable[[], Any]) -> Any:
         """What `make` returns, or what it returned in an earlier run, with what it added to the folder and manifest.
@@ -43,7 +43,7 @@ class Run:
         holds, or a tuple of those. It must not change an earlier stage's files.
         """
         self.key = _digest([self.key, name, *given])
-        place, self.finished = self.work / str(self.finished), self.finished + 1
+        place, self.begun = self.work / str(self.begun), self.begun + 1
         if record := _intact(place, self.key):
             log.info("%s: kept from an earlier run", name)
             for file in record["model"]:
@@ -78,16 +78,17 @@ def resumable(out: str | Path, manifest: dict[str, Any]) -> Iterator[Run]:
     """`creating_folder`, but the finished stages outlive a failure."""
     check_replaceable(Path(out))
     with _working_folder(out) as work:
-        is_fresh = not _stages(work)
+        is_fresh, run = not _stages(work), None
         try:
             with creating_folder(out, manifest, work) as folder:
-                yield Run(folder, work)
+                yield (run := Run(folder, work))
         except BaseException as error:
-            if not _stages(work) or (is_fresh and isinstance(error, InputError) and not _is_full(error.__context__)):
+            between_stages = run and run.begun == len(_stages(work))  # which is when the inputs are read
+            if not _stages(work) or (is_fresh and between_stages and isinstance(error, InputError)):
                 shutil.rmtree(work, ignore_errors=True)
             else:
                 log.info("the finished stages are kept in %s, and the same command goes on from them", work)
-            if _is_full(error):
+            if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
                 raise InputError("no room to write the model; free some disk space, and run this again", out) from None
             raise
         shutil.rmtree(work, ignore_errors=True)
@@ -118,10 +119,6 @@ def _working_folder(out: str | Path) -> Iterator[Path]:
 
 def _stages(work: Path) -> list[Path]:
     return list(work.glob("[0-9]"))
-
-
-def _is_full(error: BaseException | None) -> bool:
-    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def _intact(place: Path, key: str) -> dict[str, Any] | None:

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.errors import InputError
 from lattice_mt.shards import WHOLE, Sharding, within
 from lattice_mt.text.corpus import Sentences
 
+MAX_COUNT = 2**31 - 1  # of anything that is numbered, since the numbers have 32 bits
 _SORTING_BYTES = 80  # for each position of a shard
 
 
@@ -22,14 +24,21 @@ class NgramLevel(NamedTuple):
 
 
 def number_ngrams(text: Sentences, order: int, sharding: Sharding = WHOLE) -> Iterator[NgramLevel]:
-    size = len(text.words)
+    check_count(len(text.ids), "tokens")
+    total = size = len(text.words)
     example = np.zeros(size, np.int32)
     example[text.ids] = np.arange(len(text.ids), dtype=np.int32)
     level = NgramLevel(text.ids, np.zeros(size, np.int32), np.arange(size, dtype=np.int32), example)
     yield level
     for length in range(2, order + 1):
         level = _next_level(text, level, length, sharding)
+        check_count(total := total + len(level.word), "distinct n-grams")
         yield level
+
+
+def check_count(count: int, things: str) -> None:
+    if count > MAX_COUNT:
+        raise InputError(f"over {MAX_COUNT:,} {things}; use less text, or a lower --order and --phrase-length")
 
 
 def _next_level(text: Sentences, below: NgramLevel, length: int, sharding: Sharding) -> NgramLevel:

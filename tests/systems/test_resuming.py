@@ -12,6 +12,7 @@ import pytest
 from lattice_mt import InputError
 from lattice_mt.storage import shipped
 from lattice_mt.systems import folder, resuming
+from lattice_mt.text import ngrams
 
 ROWS = shipped("data/starter-en-ja.tsv").read_text("utf-8").splitlines(keepends=True)
 KILLED_AT_THE_LM = """
@@ -55,7 +56,7 @@ def stopped(cli, command, finished):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(resuming.Run, "_keep", lambda run, *rest: full() if run.finished > finished else keep(run, *rest))
+        patch.setattr(resuming.Run, "_keep", lambda run, *rest: full() if run.begun > finished else keep(run, *rest))
         patch.setattr(
             folder,
             "check_replaceable",
@@ -162,3 +163,11 @@ def test_a_new_model_opens_without_being_read_through(cli, commands, monkeypatch
     cli(*commands["words"])
     monkeypatch.delattr(folder, "describe_file")
     assert folder.open_folder("models/m").manifest["source"] == "en"
+
+
+def test_a_corpus_too_large_to_number_is_refused_and_its_links_are_kept(cli, commands, monkeypatch):
+    monkeypatch.setattr(ngrams, "MAX_COUNT", 5000)
+    outcome = cli(*commands["words"])
+    assert outcome.status == 2 and "over 5,000 distinct n-grams" in outcome.err
+    outcome = cli(*commands["words"], "--order", 2, "--phrase-length", 1)
+    assert outcome.status == 0 and kept(outcome) == 2
