@@ -57,6 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Formatter())
     log.addHandler(handler)
+    level = log.level
     try:
         arguments = _parse(list(sys.argv[1:] if argv is None else argv))
         log.setLevel(logging.WARNING if arguments.quiet else logging.INFO)
@@ -76,6 +77,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("interrupted", 130)
     finally:
         log.removeHandler(handler)
+        log.setLevel(level)
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:

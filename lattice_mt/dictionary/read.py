@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lattice_mt.dictionary.articles import Article, fvdp_articles, table_articles, vnedict_articles
-from lattice_mt.dictionary.glosses import clean_gloss
+from lattice_mt.dictionary.glosses import clean_gloss, part_of_speech
 from lattice_mt.dictionary.jmdict import EDICT_LINE, edict_articles, jmdict_articles
 from lattice_mt.dictionary.stardict import is_stardict, stardict_articles
 from lattice_mt.errors import InputError
@@ -59,6 +59,9 @@ def read_dictionary(
     layout, articles = _read_articles(path, [(source, target), *others], encoding)
     whole = [article for article in articles if article.senses]
     headwords, glosses = [one.headwords[0] for one in whole], [one.senses[0].raw for one in whole]
+
+    if len(glosses) > 1 and all(len(gloss.split()) == 1 and part_of_speech(gloss) for gloss in glosses[1:]):
+        raise InputError("the second column holds parts of speech, and no column holds glosses; add them", path)
 
     def fit(pair: tuple[str, str]) -> float:
         head_start = 0.3 * (pair == (source, target))
