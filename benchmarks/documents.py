@@ -61,12 +61,14 @@ def million(documents, _):
     return [joined]
 
 
-def inputs(row, data, scratch):
+def inputs(row, data, scratch, every):
     path = data / "ja-ko/train.docs.jsonl.gz"
     if row == "sentences":
         return ["--corpus", data / "ja-ko/train.tsv.gz"]
-    if change := {"damaged": damaged, "tenfold": tenfold, "million": million}.get(row):
-        documents, path = change([json.loads(line) for line in read_lines(path)], random.Random(0)), scratch / "docs"
+    change = {"damaged": damaged, "tenfold": tenfold, "million": million}.get(row)
+    if change or every > 1:
+        documents, path = [json.loads(line) for line in read_lines(path)][::every], scratch / "docs"
+        documents = change(documents, random.Random(0)) if change else documents
         with path.open("w", encoding="utf-8") as file:
             file.writelines(json.dumps(one, ensure_ascii=False) + "\n" for one in documents)
     return ["--documents", path, *(["--method", row] if row in ("plain", "baseline") else [])]
@@ -102,6 +104,7 @@ def main():
     parser.add_argument("--rows", nargs="+", choices=ROWS, default=ROWS[:5])
     parser.add_argument("--directions", nargs="+", choices=["ja-ko", "ko-ja"], default=["ja-ko", "ko-ja"])
     parser.add_argument("--rounds", type=int, default=6, help="of tuning")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="use only one document in N")
     parser.add_argument("--keep", type=Path, help="leave the models in this folder")
     arguments = parser.parse_args()
     for direction in arguments.directions:
@@ -114,7 +117,7 @@ def main():
                     if row in TIMED_ONLY
                     else ["--dev", arguments.data / "ja-ko/dev.tsv", "--rounds", arguments.rounds]
                 )
-                given = inputs(row, arguments.data, Path(scratch))
+                given = inputs(row, arguments.data, Path(scratch), arguments.every)
                 wall, cpu, megabytes = train(["--from", source, "--to", target, *given, *dev, "--out", model])
                 report = f"{direction} {row:9}  {wall:4.0f} s, CPU {cpu:4.0f} s, {megabytes:6,.0f} MB"
                 for name, path in TESTS.items() if dev else ():
