@@ -214,8 +214,8 @@ def speed(data, work):
         list(translator.translate_all(lines, threads))
         return len(lines) / (time.perf_counter() - began)
 
-    rate(test, 2)
-    one, two = (max(rate(test, threads) for _ in range(3)) for threads in (1, 2))
+    rate(test, 1)
+    one, two = (max(rate(3 * test, threads) for _ in range(2)) for threads in (1, 2))
     print(f"one thread {one:.0f} a second, two threads {two:.0f}: {two / one:.2f} times")
     words = [word for line in test for word in line.lower().split() if word.isalpha()]
     for size in (10, 25, 50, 100, 200):

@@ -7,7 +7,7 @@ another file, delete the `__pycache__` folder of the caller.
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
@@ -74,15 +74,16 @@ def spread(work: Callable[[T], R], items: Iterable[T], threads: Threads = None, 
 def in_threads(work: Callable[[T], R], items: Iterable[T], threads: Threads = None) -> Iterator[R]:
     """`map` on several threads, in order. It reads only a little ahead, so a stream takes constant memory."""
     threads = (threads if isinstance(threads, int | None) else threads.threads) or core_count()
-    if threads == 1:
-        yield from map(work, items)
-        return
-    pool = ThreadPoolExecutor(threads)
+    return map(work, items) if threads == 1 else in_order(ThreadPoolExecutor(threads), work, items, 16 * threads)
+
+
+def in_order(pool: Executor, work: Callable[[T], R], items: Iterable[T], ahead: int) -> Iterator[R]:
+    """`map` on a pool, which it then closes."""
     pending: deque[Future[R]] = deque()
     try:
         for item in items:
             pending.append(pool.submit(work, item))
-            if len(pending) > 16 * threads:
+            if len(pending) > ahead:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

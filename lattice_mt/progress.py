@@ -30,4 +30,5 @@ def track(items: Iterable[T], name: str, total: int | None = None) -> Iterable[T
         return items
     from tqdm import tqdm
 
+    tqdm.monitor_interval = 0  # its thread would keep translation from forking
     return tqdm(items, desc=name, total=total, delay=1, leave=False)

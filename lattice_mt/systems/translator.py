@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 from lattice_mt.dictionary.glossary import Edit
 from lattice_mt.errors import InputError
+from lattice_mt.forking import in_processes
 from lattice_mt.fst.formats import from_plf
 from lattice_mt.fst.lattice import Lattice
-from lattice_mt.kernels import in_threads
 from lattice_mt.systems.loading import load_system
 from lattice_mt.systems.phrasal import PhrasalSystem
 from lattice_mt.systems.translation import Stages, System, Translation, pick_stage
@@ -59,7 +59,7 @@ class Translator:
         return "\n".join(self.nbest(line, 1, explain=False)[0].text for line in re.split("\r\n|\r|\n", text))
 
     def translate_all(self, lines: Iterable[str], threads: int | None = None) -> Iterator[str]:
-        return in_threads(self.translate, lines, threads)
+        return in_processes(self.translate, lines, threads)
 
     def nbest(self, line: str, count: int = 10, explain: bool = True) -> list[Translation]:
         """Up to `count` distinct translations of a line, best first. A paragraph is split into sentences."""

@@ -51,6 +51,19 @@ def test_bad_input_gets_one_line(cli, pivot_model, arguments, cause):
     assert (status, out, err.count("\n")) == (2, "", 1) and cause in err
 
 
+def test_forked_workers_keep_the_order_and_report_the_bad_line(pivot_model, tmp_path):
+    def translate(threads, *options):
+        command = [sys.executable, "-m", "lattice_mt", "translate", "--model", pivot_model, "--input", tmp_path / "in"]
+        return subprocess.run([*command, "--threads", threads, *options], capture_output=True, text=True, timeout=300)
+
+    (tmp_path / "in").write_text("".join(f"Tôi có {n} con mèo.\n" for n in range(100, 200)), "utf-8")
+    lines = translate("3").stdout.splitlines()
+    assert len(lines) == 100 and all(str(n) in line for n, line in enumerate(lines, 100))
+    (tmp_path / "in").write_text("((('cat',1,1),),)\n" * 50 + "oops\n")
+    failed = translate("2", "--plf")
+    assert (failed.returncode, failed.stderr.count("\n")) == (2, 1) and "in:51: " in failed.stderr
+
+
 def test_a_closed_pipe_ends_it_quietly(pivot_model):
     command = f"yes '{CAT}' | {sys.executable} -m lattice_mt translate --model {pivot_model} | head -n 1"
     done = subprocess.run(command, shell=True, capture_output=True, text=True, timeout=300)
