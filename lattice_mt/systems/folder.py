@@ -47,7 +47,9 @@ class Folder:
         if isinstance(value, np.ndarray):
             with (self.path / f"{name}.npy").open("wb") as file:  # np.save would not say that the disk is full
                 np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(value))
-                file.write(value.ravel("F" if value.flags.fnc else "C").view(np.uint8).data)
+                # Linux caches a file in pieces as large as it was written in, and one look-up maps a whole piece.
+                data = value.ravel("F" if value.flags.fnc else "C").view(np.uint8).data
+                file.writelines(data[at : at + (1 << 16)] for at in range(0, len(data), 1 << 16))
         elif isinstance(value, Symbols):
             (self.path / f"{name}.json").write_text(json.dumps(list(value.words), ensure_ascii=False), "utf-8")
         elif isinstance(value, pynini.Fst):
