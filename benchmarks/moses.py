@@ -1,7 +1,7 @@
 """Quality against speed, ours beside Moses's, on one thread, in one run, with the very same model and weights.
 
 Moses is given finished lattices as PLF, and tables cut down to the test set. Its loading time is measured with no
-input, and taken off. With `--lattices paper`, Moses gets what its users have: the paper's lattices from the published
+input, and taken off. It runs on our lattices, and on what its users have: the paper's lattices from the published
 dictionaries, with weights tuned for those. Our time is given from raw text, and for the search alone.
 
     python benchmarks/moses.py --data DIR --work DIR --moses /path/to/moses --plot docs/images/speed.svg
@@ -28,6 +28,7 @@ from lattice_mt.metrics.scoring import score
 from lattice_mt.phrases.moses import COLUMNS, table_lines
 from lattice_mt.systems.folder import open_folder
 from lattice_mt.systems.moses import export_moses
+from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.systems.translator import Translator
 from lattice_mt.text.escapes import escape, unescape
@@ -125,13 +126,13 @@ def report(name, outputs, pairs, seconds):
     return point
 
 
-def our_curve(system, pairs):
+def our_curve(name, system, pairs, beams):
     list(Translator(system).translate_all(pair.source for pair in pairs))  # to have the model in memory, as Moses does
     lattices, curve = [Translator(system).lattice(pair.source) for pair in pairs], {}
-    for beam in sorted({10, 30, 100, system.pruning.beam, 1000}):
+    for beam in sorted(beams):
         translator, began = Translator(system).with_pruning(beam=beam), time.process_time()
         outputs = [translator.translate(pair.source) for pair in pairs]
-        curve[beam] = report(f"lattice-mt, beam {beam}", outputs, pairs, time.process_time() - began)
+        curve[beam] = report(f"{name}, beam {beam}", outputs, pairs, time.process_time() - began)
         began = time.process_time()
         outputs = [translator.system.search(lattice, 1, explain=False)[0].text for lattice in lattices]
         report("  the search alone", outputs, pairs, time.process_time() - began)
@@ -172,7 +173,7 @@ def plot(curves):
     parts += [f'<text x="{place(rate, low)[0]}" y="266">{rate}</text>' for rate in (1, 10, 100, 1000)]
     parts += [f'<text x="34" y="{place(1, bleu)[1] + 4}">{bleu}</text>' for bleu in range(low, high + 1)]
     parts += ['<text x="285" y="284">sentences a second (labels are beams)</text><text x="34" y="18">BLEU</text>']
-    for (name, curve), colour in zip(curves.items(), ("#0b62a4", "#a8480b", "#555555"), strict=False):
+    for (name, curve), colour in zip(curves.items(), ("#0b62a4", "#1a7a4a", "#a8480b", "#555555"), strict=False):
         places = {beam: place(*point[:2]) for beam, point in curve.items()}
         line = " ".join(f"{x},{y}" for x, y in places.values())
         parts.append(f'<g fill="{colour}"><polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2"/>')
@@ -193,7 +194,6 @@ def main():
     parser.add_argument("--work", type=Path, required=True, help="as left by `pivot.py train`")
     parser.add_argument("--moses", type=Path, required=True, help="the decoder's binary")
     parser.add_argument("--from", dest="source", choices=["vi", "en"], default="vi")
-    parser.add_argument("--lattices", nargs="+", choices=["paper", "ours"], default=["paper", "ours"])
     parser.add_argument("--phrase-length", type=int, default=5, help="for Moses on lattices, in syllables")
     parser.add_argument("--plot", type=Path)
     arguments = parser.parse_args()
@@ -204,8 +204,11 @@ def main():
         rivals = {"Moses": system}
     else:
         paper = with_cascade(paper_system(data, work), load_cascade(open_folder(work / "paper")), margin=PAPER_MARGIN)
-        rivals = {f"Moses on {name}": paper if name == "paper" else system for name in arguments.lattices}
-    curves = {"lattice-mt": our_curve(system, pairs)}
+        rivals = {"Moses, paper lattices": paper, "Moses, our lattices": system}
+    curves = {"lattice-mt": our_curve("lattice-mt", system, pairs, {10, 30, 100, system.pruning.beam, 1000})}
+    if arguments.source == "vi":
+        fast = with_cascade(system, load_cascade(open_folder(work / "vi-ja")), **PRESETS["fast"]._asdict())
+        curves["fast preset"] = our_curve("fast preset", fast, pairs, {10, 30})
     curves |= {name: moses_curve(name, rival, pairs, arguments) for name, rival in rivals.items()}
     if arguments.plot:
         arguments.plot.write_text(plot(curves))

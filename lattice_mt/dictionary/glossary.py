@@ -46,14 +46,6 @@ class Edit(NamedTuple):
         return Edit(source, _number(words) if action == "weight" else words, action)
 
 
-class Glossed(NamedTuple):
-    """A sentence, as the pivot cascade's segmenter takes it."""
-
-    tokens: list[str]
-    keys: list[str]
-    fixed: dict[int, str]
-
-
 def read_glossary(path: str | Path, source: Language, target: Language, encoding: str | None = None) -> list[Edit]:
     name, edits, settled = name_of(path), [], dict[str, str]()
     rows = [row for row in read_rows(path, encoding, (source.code, target.code)) if any(row.cells)]

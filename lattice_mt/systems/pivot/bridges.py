@@ -110,9 +110,7 @@ def cognates(text: Segmented, lattice: Lattice) -> Iterator[Arc]:
 
 def foreign_names(text: Segmented, katakana: Transliterate) -> Iterator[Arc]:
     """Donald Trump → ドナルド・トランプ. A Vietnamese name keeps its letters, as do initials and brands like iPhone."""
-    for run in runs_of(
-        [bool(key and _FOREIGN_NAME.fullmatch(token)) for token, key in zip(text.tokens, text.keys, strict=True)]
-    ):
+    for run in runs_of([bool(_FOREIGN_NAME.fullmatch(token)) for token in text.tokens]):
         words = [word for at in run for word in text.tokens[at].split("-")]
         if all(text.capitals[at] for at in run) and not all(map(vietnamese.is_syllable, words)):
             spelled = [katakana(word)[0] for word in words]

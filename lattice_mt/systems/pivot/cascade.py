@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.dictionary.glossary import Glossed
 from lattice_mt.dictionary.merge import Merged
 from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Arc, Lattice
@@ -40,6 +39,7 @@ class Method(NamedTuple):
 
 PRESETS = {
     "best": Method(),
+    "fast": Method(split_words=False, respell=False, path_length=1, fluency_beam=1, margin=3.0),
     "paper": Method(False, False, False, False, False, function_words=True, fluency_beam=0, margin=8.0),
 }
 
@@ -64,9 +64,7 @@ class Cascade:
 
     def stages(self, sentence: str) -> Stages:
         method, weights = self.method, self._vector
-        tokens = self.source.tokenize(sentence)
-        glossed = Glossed(tokens, self.source.keys(tokens), {})
-        text = segment(glossed, self.source.code, self.dictionary, method.split_words, method.respell)
+        text = segment(sentence, self.source, self.dictionary, method.split_words, method.respell)
         lattice = replace(look_up(text, self.dictionary), describe=self._describe)
         lattice = lattice.with_arcs(self._other_arcs(text, lattice))
         lattice.arcs["cost"] = lattice.features @ weights

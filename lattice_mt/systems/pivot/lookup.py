@@ -44,8 +44,8 @@ def untranslated(text: Segmented, pivot: Language, dictionary: Merged) -> Iterat
     listed = {start for start, end, _, _, respelled in text.segments.tolist() if end == start + 1 and not respelled}
     for at, (token, key) in enumerate(zip(text.tokens, pivot.keys(text.tokens), strict=True)):
         is_word, tags = token[0].isalpha(), NAME if text.capitals[at] else NOUN
-        if at in text.fixed or generic.is_verbatim(token):
-            yield Arc(at, at + 1, [text.fixed.get(at, token)], kind=Kind.TARGET, features=f.one_word())
+        if generic.is_verbatim(token):
+            yield Arc(at, at + 1, [token], kind=Kind.TARGET, features=f.one_word())
         elif key in dictionary.words.ids and (at not in listed or not is_word or text.capitals[at]):
             counted = [f.BORROWED, *[f.NAME] * (at in listed) * (1 + (at == 0))] if is_word else []
             yield Arc(at, at + 1, [key], features=f.one_word(*counted), tags=tags * is_word)
@@ -58,7 +58,7 @@ def names(text: Segmented, lattice: Lattice) -> Iterator[Arc]:
 
     A name of several syllables that the core dictionary has, such as Hàn Quốc, is not.
     """
-    for run in runs_of([capital and bool(key) for capital, key in zip(text.capitals, text.keys, strict=True)]):
+    for run in runs_of(text.capitals):
         for start in {run.start, max(run.start, 1)} if run.stop > 1 else ():
             is_listed = (lattice.arcs["start"] == start) & (lattice.arcs["end"] == run.stop) & in_core(lattice)
             if run.stop - start > 1 and (is_listed & (lattice.features[:, f.WRONG_CASE] < 1)).any():

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.dictionary.glossary import Glossed
 from lattice_mt.dictionary.merge import MAX_HEADWORD_TOKENS, Merged
 from lattice_mt.fst.lattice import Lattice, blank_arcs
 from lattice_mt.fst.symbols import LocalSymbols
 from lattice_mt.text import generic, segmenter, vietnamese
+from lattice_mt.text.languages import Language
 
 SEGMENT = np.dtype([(name, "<i4") for name in ("start", "end", "headword", "crossing", "respelled")])
 _MOST_RESPELLINGS = 6
@@ -18,7 +18,6 @@ _MOST_RESPELLINGS = 6
 class Segmented(NamedTuple):
     tokens: list[str]
     keys: list[str]
-    fixed: dict[int, str]  # as the glossary left them
     capitals: list[bool]  # only those that may mean something
     segments: np.ndarray  # of SEGMENT
 
@@ -32,14 +31,15 @@ class Segmented(NamedTuple):
         return Lattice(self.tokens, symbols, arcs, np.zeros((len(arcs), 0), np.float32))
 
 
-def segment(text: Glossed, source: str, dictionary: Merged, split_words: bool, respell: bool) -> Segmented:
+def segment(sentence: str, source: Language, dictionary: Merged, split_words: bool, respell: bool) -> Segmented:
     """The segmenter's words, and any headword that crosses their boundaries.
 
     A headword that lies within a word is used if the dictionary lacks that word, or if `split_words`.
     """
-    keys, cased, starts = text.keys, text.tokens, [True] * len(text.keys)
-    if source == "vi" and keys:
-        cased = vietnamese.in_sentence_case(text.tokens)
+    tokens = source.tokenize(sentence)
+    keys, cased, starts = source.keys(tokens), tokens, [True] * len(tokens)
+    if source.code == "vi" and keys:
+        cased = vietnamese.in_sentence_case(tokens)
         starts = segmenter.word_starts(cased)
     words = set(pairwise([*(at for at, is_start in enumerate(starts) if is_start), len(keys)]))
     found = _find(keys, dictionary.headwords.ids)
@@ -50,7 +50,7 @@ def segment(text: Glossed, source: str, dictionary: Merged, split_words: bool, r
     capitals = [token[0].isupper() for token in cased]
     if respell:
         rows += _respellings(keys, capitals, found, dictionary)
-    return Segmented(text.tokens, keys, text.fixed, capitals, np.array(rows, SEGMENT))
+    return Segmented(tokens, keys, capitals, np.array(rows, SEGMENT))
 
 
 def _find(keys: list[str], numbers: dict[str, int]) -> dict[tuple[int, int], int]:
