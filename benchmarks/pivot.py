@@ -215,7 +215,7 @@ def speed(data, work):
         return len(lines) / (time.perf_counter() - began)
 
     rate(test, 1)
-    one, two = (max(rate(3 * test, threads) for _ in range(2)) for threads in (1, 2))
+    one, two = map(max, zip(*((rate(2 * test, 1), rate(2 * test, 2)) for _ in range(3)), strict=True))
     print(f"one thread {one:.0f} a second, two threads {two:.0f}: {two / one:.2f} times")
     words = [word for line in test for word in line.lower().split() if word.isalpha()]
     for size in (10, 25, 50, 100, 200):

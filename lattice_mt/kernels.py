@@ -1,14 +1,14 @@
-"""How hot loops are compiled, and how they share the cores.
-
-numba keys its cache on the file that defines a kernel. After changing a kernel that is called from
-another file, delete the `__pycache__` folder of the caller.
-"""
+"""How hot loops are compiled, and how they share the cores."""
 
 import os
+import re
+import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 import numba
@@ -33,6 +33,23 @@ class _Cache(FunctionCache):
         """numba would first import its whole compiler, which takes a second. Cached code needs only the runtime."""
         rtsys.initialize(target_context)
         return self._load_overload(sig, target_context)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        """numba watches only a kernel's own file, but the kernels and constants that it imports are compiled in too."""
+        return *super()._index_key(sig, codegen), _sources_digest(self._py_func.__module__)
+
+
+@cache
+def _sources_digest(module: str) -> int:
+    sources: dict[Path, bytes] = {}
+    agenda = [module]
+    for name in agenda:
+        path = Path(__file__).parent.joinpath(*name.split(".")[1:]).with_suffix(".py")
+        if path not in sources and path.is_file():
+            sources[path] = path.read_bytes()
+            for home, names in re.findall(r"^from (lattice_mt\S*) import (\w*)", sources[path].decode(), re.M):
+                agenda += [home, f"{home}.{names}"]
+    return zlib.crc32(b"".join(sources.values()))
 
 
 def _compiled(function: Function, **options: Any) -> Function:

@@ -39,7 +39,7 @@ class Method(NamedTuple):
 
 PRESETS = {
     "best": Method(),
-    "fast": Method(split_words=False, respell=False, path_length=1, fluency_beam=1, margin=3.0),
+    "fast": Method(split_words=False, respell=False, path_length=1, fluency_beam=0, margin=3.0),
     "paper": Method(False, False, False, False, False, function_words=True, fluency_beam=0, margin=8.0),
 }
 
