@@ -51,7 +51,7 @@ def _build_full(out: Path) -> None:
     from lattice_mt.systems.recipe import Recipe
     from lattice_mt.systems.training import train
 
-    log.info("building the default model, once; this takes about three minutes")
+    log.info("building the default model, once; this takes about two minutes")
     wanted, dictionaries = resources(), []
     with tempfile.TemporaryDirectory(dir=cache_folder()) as scratch:
         with stage("downloading"):
