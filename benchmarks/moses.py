@@ -167,13 +167,14 @@ def plot(curves):
     low, high = math.floor(min(p[1] for p in points)), math.ceil(max(p[1] for p in points))
 
     def place(rate, bleu):
-        return round(50 + 150 * math.log10(rate)), round(228 - 190 * (bleu - low) / (high - low))
+        return round(50 + 270 * math.log10(rate / 20)), round(228 - 190 * (bleu - low) / (high - low))
 
     parts = ['<rect width="540" height="290" fill="white"/><path d="M50 30V250H520" fill="none" stroke="#555"/>']
-    parts += [f'<text x="{place(rate, low)[0]}" y="266">{rate}</text>' for rate in (1, 10, 100, 1000)]
-    parts += [f'<text x="34" y="{place(1, bleu)[1] + 4}">{bleu}</text>' for bleu in range(low, high + 1)]
+    parts += [f'<text x="{place(rate, low)[0]}" y="266">{rate}</text>' for rate in (20, 50, 100, 200, 500, 1000)]
+    parts += [f'<text x="34" y="{place(20, bleu)[1] + 4}">{bleu}</text>' for bleu in range(low, high + 1)]
     parts += ['<text x="285" y="284">sentences a second (labels are beams)</text><text x="34" y="18">BLEU</text>']
-    for (name, curve), colour in zip(curves.items(), ("#0b62a4", "#1a7a4a", "#a8480b", "#555555"), strict=False):
+    for row, (name, curve) in enumerate(curves.items()):
+        colour = ("#0b62a4", "#1a7a4a", "#a8480b", "#555555")[row]
         places = {beam: place(*point[:2]) for beam, point in curve.items()}
         line = " ".join(f"{x},{y}" for x, y in places.values())
         parts.append(f'<g fill="{colour}"><polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2"/>')
@@ -181,9 +182,7 @@ def plot(curves):
             f'<circle cx="{x}" cy="{y}" r="3"/><text x="{x + 14}" y="{y - 5}">{b}</text>'
             for b, (x, y) in places.items()
         ]
-        parts.append(
-            f'<text x="{places[min(places)][0]}" y="{places[min(places)][1] + 16}" font-weight="bold">{name}</text></g>'
-        )
+        parts.append(f'<text x="64" y="{44 + 16 * row}" text-anchor="start" font-weight="bold">{name}</text></g>')
     style = 'font-family="sans-serif" font-size="12" text-anchor="middle"'
     return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 540 290" {style}>\n' + "\n".join(parts) + "\n</svg>\n"
 
