@@ -8,9 +8,10 @@ import regex
 
 ADDRESS = r"""(?:(?i:https?|ftp)://|(?i:www)\.)[^\s<>"]*[^\s<>".,;:!?)\]'”’]|\w[\w.+-]{0,63}@[\w-]+(?:\.[\w-]+)+"""
 _NUMBER = r"\d+(?:[.,:/-]\d+)+"  # also dates, times and scores
+_CODE = r"\[[!-Z^-~]{1,40}\]|(?:[A-Za-z]:|\w{1,40})?(?:\\\w[\w.-]*)+(?<!\.)"  # [12], [name], C:\dir\file
 _INITIALS = r"(?:\p{L}\.){2,}"
 _WORD = r"[\p{L}\p{N}][\p{L}\p{M}\p{N}_]*"
-_TOKEN = regex.compile(rf"{ADDRESS}|{_NUMBER}|{_INITIALS}|{_WORD}(?:['-]{_WORD})*|\.\.\.|(?=\S)\X")
+_TOKEN = regex.compile(rf"{ADDRESS}|{_CODE}|{_NUMBER}|{_INITIALS}|{_WORD}(?:['-]{_WORD})*|\.\.\.|(?=\S)\X")
 _ORDINARY = regex.compile(
     r"""(?:\p{L}[\p{L}\p{M}\p{N}'.-]*|\d{1,2}|\d+\p{L}+|'\p{L}+|[.,!?:;"'%$、。！？「」-]|\.\.\.)"""
 )
@@ -26,7 +27,7 @@ _SENTENCE_END = regex.compile(
 
 
 def tokenize(text: str) -> list[str]:
-    """Words and punctuation marks. Numbers, dates, addresses and emoji stay whole."""
+    """Words and punctuation marks. Numbers, dates, addresses, paths, [tags] and emoji stay whole."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_PLAIN_FORMS)
     return [token for chunk in text.split() for token in ([chunk] if chunk.isalpha() else _TOKEN.findall(chunk))]

@@ -32,7 +32,8 @@ def test_foreign_words_are_not_respelled():
 
 
 @pytest.mark.parametrize(
-    "whole", ["1/8/2014", "3,5", "1.000.000", "10:30", "https://x.org/a?b=1", "a.b@c.vn", "👩‍👩‍👧"]
+    "whole",
+    ["1/8/2014", "3,5", "1.000.000", "10:30", "[a1]", "C:\\a\\b.txt", "https://x.org/a?b=1", "a.b@c.vn", "👩‍👩‍👧"],
 )
 def test_dates_numbers_addresses_and_emoji_stay_whole(whole):
     assert VI.tokenize(f"Xem ({whole}).") == ["Xem", "(", whole, ")", "."]
