@@ -124,7 +124,7 @@ def _prepare(decoder: Decoder, lattice: Lattice, weights: np.ndarray) -> tuple[I
     bounds = np.array([0, *map(len, copies)], np.int32).cumsum(dtype=np.int32)
     words = decoder.lm.ids([word for copy in copies for word in copy])
     estimates = lm_estimates(decoder.lm.acceptor, words, bounds[:-1], bounds[1:] - bounds[:-1])
-    first_arc = np.searchsorted(arcs["start"], np.arange(len(lattice.source) + 2))
+    first_arc = lattice.first_arcs()
     costs = lattice.features @ weights[features.COUNT :]
     return Input(arcs, costs, first_arc, copy_of, bounds, words, estimates), copies
 

@@ -119,6 +119,10 @@ class Lattice:
     def list_arcs(self) -> list[Arc]:
         return [self.arc(n) for n in range(len(self))]
 
+    def first_arcs(self) -> np.ndarray:
+        """The arcs that leave state `n` are those from `first_arcs()[n]` up to `first_arcs()[n + 1]`."""
+        return np.searchsorted(self.arcs["start"], np.arange(len(self.source) + 2))
+
     def select(self, which: np.ndarray) -> "Lattice":
         """The lattice with only these arcs, given by their numbers in rising order."""
         return replace(self, arcs=self.arcs.take(which), features=self.features.take(which, axis=0))

@@ -64,7 +64,7 @@ def index_phrases(table: PhraseTable, function_words: Collection[str]) -> Phrase
 
 
 def expand(lattice: Lattice, index: PhraseIndex, expansion: Expansion, weights: np.ndarray) -> Lattice:
-    first_arc = np.searchsorted(lattice.arcs["start"], np.arange(len(lattice.source) + 2))
+    first_arc = lattice.first_arcs()
     return lattice.extended(*_expand(lattice.arcs, lattice.features, first_arc, index, expansion, weights))
 
 

@@ -45,7 +45,7 @@ class Trellis(NamedTuple):
 
 def weigh_by_fluency(lattice: Lattice, model: PivotModel, weights: np.ndarray, beam: int, margin: float) -> Lattice:
     """The arcs whose regret is within `margin`, with that as their cost."""
-    first_arc = np.searchsorted(lattice.arcs["start"], np.arange(len(lattice.source) + 2))
+    first_arc = lattice.first_arcs()
     launches, edges = 3 * beam * len(first_arc), 3 * beam * len(lattice) + 1
     trellis = Trellis(
         np.empty(edges, _NODE),
