@@ -2,12 +2,12 @@
 
     ./run python .ci/wheel.py            # or give what to install, such as git+file:///path/to/lattice-mt
 
-The locked dependencies, and the kernels that the tests compiled, are borrowed from this environment.
+The locked dependencies, but for the optional ones, and the kernels that the tests compiled, are borrowed from this
+environment.
 """
 
 import json
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -22,6 +22,7 @@ from numba.core.caching import UserWideCacheLocator
 ROOT = Path(__file__).resolve().parents[1]
 # Root may write anywhere, unless it gives up that power.
 AS_USER = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] if os.getuid() == 0 else []
+OPTIONAL_MODULES = ("distributed", "kenlm", "spacy")
 
 
 def install(source: str | None, scratch: Path) -> Path:
@@ -33,8 +34,16 @@ def install(source: str | None, scratch: Path) -> Path:
     venv.create(scratch / "venv", symlinks=True)
     subprocess.run([*pip, "--python", scratch / "venv/bin/python", "install", "--no-deps", source], check=True)
     packages = next(scratch.glob("venv/lib/*/site-packages"))
-    (packages / "locked.pth").write_text(sysconfig.get_path("purelib"))
+    lend_dependencies(scratch / "locked")
+    (packages / "locked.pth").write_text(str(scratch / "locked"))
     return packages / "lattice_mt"
+
+
+def lend_dependencies(folder: Path) -> None:
+    folder.mkdir()
+    for installed in Path(sysconfig.get_path("purelib")).iterdir():
+        if not installed.name.startswith(OPTIONAL_MODULES):
+            (folder / installed.name).symlink_to(installed)
 
 
 def lend_kernels(package: Path, cache: Path) -> None:
@@ -45,25 +54,46 @@ def lend_kernels(package: Path, cache: Path) -> None:
         shutil.copy(file, folder)
 
 
-def use(scratch: Path) -> None:
+def start(scratch: Path, *arguments: str) -> subprocess.Popen[str]:
     environment = {"PATH": os.defpath, "HOME": str(scratch), "LANG": "C.UTF-8", "LATTICE_MT_OFFLINE": "1"}
-    program, where = [*AS_USER, scratch / "venv/bin/lattice-mt"], {"cwd": scratch, "env": environment, "text": True}
-    assert subprocess.run([*AS_USER, "touch", scratch / "venv/proof"], capture_output=True).returncode, "not read-only"
+    command = [*AS_USER, scratch / "venv/bin/lattice-mt", *arguments]
+    pipe = subprocess.PIPE
+    return subprocess.Popen(command, cwd=scratch, env=environment, text=True, stdout=pipe, stderr=pipe)
+
+
+def check_main_jobs(scratch: Path) -> None:
     for expected, *arguments in [
         ("猫", "translate", "Tôi thích mèo."),  # which trains the starter model
         ("학교", "translate", "--from", "ja", "--to", "ko", "学校に行きます。"),
         ("도왔다", "conjugate", "돕다", "었+다"),
     ]:
-        done = subprocess.run([*program, *arguments], capture_output=True, **where)
-        assert done.returncode == 0 and expected in done.stdout, (arguments, done.stdout, done.stderr)
-    server = subprocess.Popen(
-        [*program, "serve", "--port", "0"], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **where
-    )
+        process = start(scratch, *arguments)
+        out, err = process.communicate()
+        assert process.returncode == 0 and expected in out, (arguments, out, err)
+
+
+def check_missing_extras(scratch: Path) -> None:
+    (scratch / "pairs.txt").write_text("the cat ||| le chat\n")
+    (scratch / "words.tsv").write_text("ja\ten\n猫\tcat\n", "utf-8")
+    (scratch / "english.kenlm").write_text("mmap lm")  # how a KenLM binary begins
+    for extra, *arguments in [
+        ("cluster", "align", "pairs.txt", "--cluster", "local"),
+        ("parse", "align", "pairs.txt", "--parse", "en", "en"),
+        ("kenlm", "patch", "--dict", "words.tsv", "--lm", "english.kenlm", "a 猫"),
+    ]:
+        process = start(scratch, *arguments, "--quiet")
+        _, err = process.communicate()
+        assert process.returncode == 2 and f"[{extra}]" in err and "Traceback" not in err, (arguments, err)
+
+
+def check_serving(scratch: Path) -> None:
+    server = start(scratch, "serve", "--port", "0")
     try:
-        address = next(found[0] for line in server.stdout if (found := re.search(r"http://[\w.]+:\d+", line)))
+        address = server.stdout.readline().strip()
+        assert address, server.stderr.read()
         fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
         assert b"app.js" in fetch(address, timeout=60).read()
-        assert json.load(fetch(f"{address}/api/openapi.json", timeout=60))["paths"]
+        assert json.load(fetch(f"{address}api/openapi.json", timeout=60))["paths"]
     finally:
         server.terminate()
         server.wait()
@@ -76,8 +106,12 @@ def main() -> None:
         package = install(sys.argv[1] if sys.argv[1:] else None, scratch)
         lend_kernels(package, scratch / ".cache")
         subprocess.run(["chmod", "-R", "a-w", scratch / "venv"], check=True)
-        use(scratch)
-    print("The installed package translates, conjugates and serves.")
+        writing = subprocess.run([*AS_USER, "touch", scratch / "venv/proof"], capture_output=True)
+        assert writing.returncode, "the environment is not read-only"
+        check_main_jobs(scratch)
+        check_missing_extras(scratch)
+        check_serving(scratch)
+    print("The installed package translates, conjugates, serves, and names its missing extras.")
 
 
 if __name__ == "__main__":
