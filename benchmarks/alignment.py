@@ -21,9 +21,9 @@ from pathlib import Path
 
 import numpy as np
 
-from lattice_mt.align import ibm
 from lattice_mt.align.cells import marked_links, split_batches
 from lattice_mt.align.evaluation import accuracy
+from lattice_mt.align.ibm_training import training_stages
 from lattice_mt.align.pairs import NO_PAIRS
 from lattice_mt.align.reading import Gold, corpus_lines, number_pairs, read_gold, read_links
 from lattice_mt.align.symmetrize import symmetrized
@@ -111,7 +111,7 @@ def models(arguments: argparse.Namespace, pair: str, folder: Path) -> None:
     task = Task(arguments.data, pair, arguments.pairs or 100_000)
     source, target = number_pairs(task.training + task.judged)
     train_aligner(*number_pairs([("a b", "c d")]), "ibm5")
-    chains = (ibm.training_stages(*sides, NO_PAIRS, None, 0, "") for sides in ((source, target), (target, source)))
+    chains = (training_stages(*sides, NO_PAIRS, None, 0, "") for sides in ((source, target), (target, source)))
     seconds, began = 0.0, time.process_time()
     for (name, forward), (_, reverse) in zip(*chains, strict=True):
         seconds += time.process_time() - began

@@ -60,7 +60,7 @@ def test_a_local_cluster_listens_to_this_machine_alone(cluster):
     assert {one.laddr.ip for one in sockets} == {"127.0.0.1"}
 
 
-@pytest.mark.parametrize(("model", "step"), [("joint", "_count"), ("ibm3", "_expect"), ("tree", "_align_batch")])
+@pytest.mark.parametrize(("model", "step"), [("joint", "_count"), ("ibm3", "expect"), ("tree", "_align_batch")])
 def test_align(both, tmp_path, cipher, model, step):
     pairs = [(list(one), other.split()) for one, other in cipher.pairs(40)]
     files = {"corpus": [f"{' '.join(one)} ||| {' '.join(other)}" for one, other in pairs]}

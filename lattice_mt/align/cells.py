@@ -11,6 +11,7 @@ import numpy as np
 
 from lattice_mt.align.links import Links
 from lattice_mt.kernels import kernel
+from lattice_mt.progress import log
 from lattice_mt.text.corpus import Sentences
 
 BATCH_CELLS = 1 << 17  # small enough for a batch's arrays to stay in the processor's cache
@@ -87,9 +88,23 @@ def normalized(batch: Batch, evidence: Beliefs) -> tuple[Beliefs, float]:
     return posterior, float(np.log(totals).sum(dtype=float))
 
 
+def log_perplexity(label: str, log_likelihood: float, words: int) -> None:
+    log.info("%s: perplexity %.1f", label, np.exp(-log_likelihood / max(1, words)))
+
+
+def add_at(totals: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
+    """`np.add.at(totals, rows, values)` for one or two dimensions, several times as fast.
+
+    Totals are float64: a float32 stops growing at 2 ** 24, and loses small counts long before that.
+    """
+    assert totals.dtype == np.float64
+    if totals.ndim == 1:
+        totals, values = totals[:, None], values[:, None]
+    _add_rows(totals, rows, values)
+
+
 @kernel
-def add_rows(table: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
-    """`np.add.at(table, rows, values)` for two dimensions, several times as fast."""
+def _add_rows(table: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
     for n in range(len(rows)):
         for column in range(values.shape[1]):
             table[rows[n], column] += values[n, column]

@@ -5,7 +5,7 @@ It looks for the classes under which each word best predicts the class of the ne
 
 import numpy as np
 
-from lattice_mt.align.pairs import PairValues, pair_table
+from lattice_mt.align.pairs import PairValues, summed
 from lattice_mt.kernels import inner, kernel
 from lattice_mt.text.corpus import Sentences
 
@@ -16,7 +16,7 @@ def word_classes(side: Sentences, seed: int, classes: int = CLASSES, sweeps: int
     size = len(side.words)
     previous = np.concatenate([np.zeros(1, np.int32), side.ids])
     previous[side.offsets] = size  # the start of a sentence
-    bigrams = pair_table([PairValues(side.ids, previous[:-1], np.ones(len(side.ids), np.float32))], size).entries()
+    bigrams = summed([PairValues(side.ids, previous[:-1], np.ones(len(side.ids), np.float32))], size)
     starts = np.searchsorted(bigrams.sources, np.arange(size + 1))
     class_of = np.random.default_rng(seed).integers(classes, size=size, dtype=np.int32)
     followers = np.zeros((size + 1, classes), np.int32)

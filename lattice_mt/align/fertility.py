@@ -24,9 +24,8 @@ from lattice_mt.kernels import inner, kernel
 
 MAX_LENGTH = 100  # a longer pair keeps the links that it starts with
 MAX_FERTILITY = 9
-LATER_WORDS = (
-    CLASSES + 1
-)  # the row of placements for a word that is not its source's first; row CLASSES has no previous
+# The row of placements for a word that is not its source's first. Row CLASSES is for one with no previous source word.
+LATER_WORDS = CLASSES + 1
 PLACEMENTS = (CLASSES + 2, CLASSES, 2 * MAX_LENGTH + 2)  # by source class, target class, and MAX_LENGTH + distance
 _IMPOSSIBLE = -100.0  # finite, so that a climb can find its way out of an impossible start
 
@@ -187,10 +186,10 @@ def _prepare(batch: Batch, n: int, scores: Beliefs, alignments: np.ndarray, mode
     for made in range(height + 1):
         pair.fertility_scores[0, made] = _log_insertions(made, height, model)
         for i in range(width):
-            excess = made - MAX_FERTILITY
-            pair.fertility_scores[i + 1, made] = (
-                model.log_fertility[words[i], made] if excess <= 0 else _IMPOSSIBLE * excess
-            )
+            if made <= MAX_FERTILITY:
+                pair.fertility_scores[i + 1, made] = model.log_fertility[words[i], made]
+            else:
+                pair.fertility_scores[i + 1, made] = _IMPOSSIBLE * (made - MAX_FERTILITY)
     return pair
 
 

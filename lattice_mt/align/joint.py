@@ -21,17 +21,28 @@ import numpy as np
 from lattice_mt.align.cells import (
     Batch,
     Beliefs,
-    add_rows,
+    add_at,
     cell_places,
+    log_perplexity,
     normalized,
     row_widths,
     split_batches,
     transposed,
 )
 from lattice_mt.align.hmm import JUMPS, forward_backward, starting_jumps
-from lattice_mt.align.pairs import NO_PAIRS, PairTable, PairValues, Tally, cell_slots, index_corpus, pair_table
+from lattice_mt.align.pairs import (
+    NO_PAIRS,
+    PairTable,
+    PairValues,
+    Tally,
+    cell_slots,
+    index_corpus,
+    occurrences,
+    pair_table,
+    summed,
+)
 from lattice_mt.kernels import Threads, in_threads, kernel, spread
-from lattice_mt.progress import log, track
+from lattice_mt.progress import track
 from lattice_mt.text.corpus import Sentences, number_words
 
 ITERATIONS = 4  # of the HMM, after one of Model 1
@@ -40,6 +51,7 @@ NULL_WEIGHT = 0.2
 WORD_SMOOTHING, STEM_SMOOTHING, JUMP_SMOOTHING = 10.0, 50.0, 50.0  # what each back-off is worth, in counts
 FULL_SMOOTHING_TOKENS = 600_000  # a smaller corpus is smoothed less, or a handful of pairs would teach nothing
 SAME_SPELLING = 3.0
+LEAST_COUNT = 1e-3  # a cell with less is not counted
 DISSENT = 0.1  # the share of a count that one direction gives alone, so that a word can learn to take two
 
 
@@ -103,10 +115,8 @@ def train_joint(source: Sentences, target: Sentences, prior: PairValues, threads
             log_likelihood += forward.log_likelihood + reverse.log_likelihood
         del tables, results
         tally.add(prior)
-        model = model._replace(pairs=tally.total())
-        log.info(
-            "Aligning, %s: perplexity %.1f", name, np.exp(-log_likelihood / max(1, len(source.ids) + len(target.ids)))
-        )
+        model = JointModel(tally.total(), _rounded(model.source), _rounded(model.target))
+        log_perplexity(f"Aligning, {name}", log_likelihood, len(source.ids) + len(target.ids))
     return model
 
 
@@ -131,17 +141,15 @@ def stems_of(words: Sequence[str]) -> Sentences:
 def joint_tables(model: JointModel, source: Sentences, target: Sentences, meetings: PairValues = NO_PAIRS) -> Tables:
     """Makes a model ready for use. `source` and `target` are the stems of its words, and of any new ones after them."""
     sources, targets, counts = model.pairs
-    by_stem = pair_table(
-        [PairValues(source.ids[sources], target.ids[targets], counts), meetings], len(source.words)
-    ).entries()
+    by_stem = summed([PairValues(source.ids[sources], target.ids[targets], counts), meetings], len(source.words))
     numbers = {stem: n for n, stem in enumerate(target.words)}
     twins = np.array([(n, numbers[stem]) for n, stem in enumerate(source.words) if stem in numbers], np.int32)
     ones, others = twins.reshape(-1, 2).T.copy()
     alike = PairValues(ones, others, np.full(len(ones), SAME_SPELLING, np.float32))
     strength = smoothing_strength(model)
     return Tables(
-        pair_table([model.pairs], len(source.ids)),
-        pair_table([by_stem, alike], len(source.words)),
+        pair_table(model.pairs, len(source.ids)),
+        pair_table(summed([by_stem, alike], len(source.words)), len(source.words)),
         _side(model.source, source, model.pairs, by_stem, strength),
         _side(model.target, target, model.pairs.flipped(), by_stem.flipped(), strength),
     )
@@ -165,8 +173,13 @@ def word_evidence(tables: Tables, batch: Batch) -> tuple[Beliefs, Beliefs]:
 
 def _no_counts(side: Sentences) -> WordCounts:
     size = len(side.words)
-    seen = np.bincount(side.ids, minlength=size).astype(np.float32)
-    return WordCounts(seen, *(np.zeros(shape, np.float32) for shape in (size, (size, JUMPS), (size + 1, JUMPS))))
+    seen = occurrences(side.ids, size).astype(np.float32)
+    return WordCounts(seen, np.zeros(size), np.zeros((size, JUMPS)), np.zeros((size + 1, JUMPS)))
+
+
+def _rounded(counts: WordCounts) -> WordCounts:
+    """Once counted, they can be kept in half the memory."""
+    return WordCounts(*(table.astype(np.float32) for table in counts))
 
 
 def _meetings(source: Sentences, target: Sentences, ones: Sentences, others: Sentences, threads: Threads) -> PairValues:
@@ -174,10 +187,10 @@ def _meetings(source: Sentences, target: Sentences, ones: Sentences, others: Sen
     source = Sentences(ones.ids[source.ids], source.offsets, ones.words)
     target = Sentences(others.ids[target.ids], target.offsets, others.words)
     index, batches = index_corpus(source, target), split_batches(source, target)
-    counts = np.zeros(len(index.targets), np.float32)
+    counts = np.zeros(len(index.targets))
     for batch, slots in zip(batches, in_threads(partial(cell_slots, index), batches, threads), strict=True):
         shares = sum(0.5 / np.diff(ends).clip(1) for ends in (batch.source_offsets, batch.target_offsets))
-        add_rows(counts[:, None], slots, np.repeat(np.float32(shares), np.diff(batch.cell_offsets))[:, None])
+        add_at(counts, slots, np.repeat(np.float32(shares), np.diff(batch.cell_offsets)))
     return PairTable(index, counts).entries()
 
 
@@ -236,7 +249,7 @@ def _expect(tables: Tables, with_jumps: bool, batch: Batch) -> tuple[_Expected, 
             return _Expected(*forward_backward(batch, evidence, weights))
         widths = row_widths(batch).clip(1).astype(np.float32)
         beliefs, log_likelihood = normalized(batch, evidence._replace(null=evidence.null * widths))
-        return _Expected(beliefs, None, log_likelihood - np.log(widths).sum())
+        return _Expected(beliefs, None, log_likelihood - float(np.log(widths).sum()))
 
     forward, reverse = word_evidence(tables, batch)
     return one_way(batch, forward, tables.target), one_way(batch.flipped(), reverse, tables.source)
@@ -247,9 +260,10 @@ def _count(tables: Tables, with_jumps: bool, batch: Batch) -> tuple[PairValues, 
     one, other = forward.beliefs.cells, transposed(batch.flipped(), reverse.beliefs.cells)
     counts = one * other
     if with_jumps:
-        counts = (1 - DISSENT) * counts + DISSENT / 2 * (one + other)
-    # Model 1 spreads itself thinly over long sentences, so there anything above an even share is kept.
-    cells = np.flatnonzero(counts > (1e-3 if with_jumps else min(1e-3, len(batch.cell_offsets) / (len(counts) + 1))))
+        counts, least = (1 - DISSENT) * counts + DISSENT / 2 * (one + other), LEAST_COUNT
+    else:  # Model 1 spreads itself thinly over long sentences, so anything above an even share is kept
+        least = min(LEAST_COUNT, len(batch.cell_offsets) / (len(counts) + 1))
+    cells = np.flatnonzero(counts > least)
     pair, i, j = cell_places(batch, cells)
     words = batch.source[batch.source_offsets[pair] + i], batch.target[batch.target_offsets[pair] + j]
     forward, reverse = (way._replace(beliefs=Beliefs(NO_PAIRS.values, way.beliefs.null)) for way in (forward, reverse))
@@ -257,7 +271,7 @@ def _count(tables: Tables, with_jumps: bool, batch: Batch) -> tuple[PairValues, 
 
 
 def _add_counts(counts: WordCounts, batch: Batch, expected: _Expected) -> None:
-    add_rows(counts.unlinked[:, None], batch.target, expected.beliefs.null[:, None])
+    add_at(counts.unlinked, batch.target, expected.beliefs.null)
     if expected.jumps is not None:
-        add_rows(counts.jumps_to, batch.target, expected.jumps)
-        add_rows(counts.jumps_after, _previous_words(batch), expected.jumps)
+        add_at(counts.jumps_to, batch.target, expected.jumps)
+        add_at(counts.jumps_after, _previous_words(batch), expected.jumps)

@@ -3,17 +3,19 @@
 Each source word has a small hash table of its own, so the cells of a common word stay close together in memory.
 """
 
-from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.align.cells import Batch, add_rows
+from lattice_mt.align.cells import Batch, add_at
+from lattice_mt.errors import InputError
 from lattice_mt.kernels import inner, kernel
 from lattice_mt.text.corpus import Sentences
 
 UNSEEN = 0  # the slot of every pair that is not in the index
 EMPTY = -1
+MAX_SLOTS = 2**31 - 1  # a slot's number is an int32
 
 
 class PairIndex(NamedTuple):
@@ -53,21 +55,39 @@ class PairTable(NamedTuple):
 
     def entries(self) -> PairValues:
         kept = (self.values > 0) & (self.slots.targets != EMPTY)
-        return PairValues(self.slots.sources()[kept], self.slots.targets[kept], self.values[kept])
+        values = self.values[kept].astype(np.float32, copy=False)
+        return PairValues(self.slots.sources()[kept], self.slots.targets[kept], values)
 
 
 NO_PAIRS = PairValues(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0, np.float32))
 
 
-def pair_table(parts: Sequence[PairValues], source_words: int) -> PairTable:
-    """The sum of `parts`, in which a pair may come many times."""
-    index = _empty_index(
-        sum((np.bincount(part.sources, minlength=source_words) for part in parts), np.zeros(source_words, np.int64))
-    )
+def pair_table(pairs: PairValues, source_words: int) -> PairTable:
+    """A table to look `pairs` up in. No pair may come twice."""
+    index = _empty_index(occurrences(pairs.sources, source_words))
     values = np.zeros(len(index.targets), np.float32)
-    for part in parts:
-        add_rows(values[:, None], pair_slots(index, part.sources, part.targets, True), part.values[:, None])
+    values[_enter(index, pairs.sources, pairs.targets)] = pairs.values
     return PairTable(index, values)
+
+
+def summed(parts: list[PairValues], source_words: int) -> PairValues:
+    """The sum of `parts`, in which a pair may come many times. It empties the list, to free each part when done."""
+    sizes = np.zeros(source_words, np.int64)
+    for part in parts:
+        np.add.at(sizes, part.sources, 1)
+    index = _empty_index(sizes)
+    totals = np.zeros(len(index.targets))
+    while parts:
+        part = parts.pop(0)
+        add_at(totals, _enter(index, part.sources, part.targets), part.values)
+    return PairTable(index, totals).entries()
+
+
+def occurrences(ids: np.ndarray, size: int) -> np.ndarray:
+    """`np.bincount`, which would first copy `ids` at twice their size."""
+    counts = np.zeros(size, np.int64)
+    np.add.at(counts, ids, 1)
+    return counts
 
 
 class Tally:
@@ -83,26 +103,32 @@ class Tally:
             self.total()
 
     def total(self) -> PairValues:
-        table = pair_table(self.parts, self.source_words)
-        self.parts, self.waiting = [], 0
-        self.parts.append(table.entries())
-        return self.parts[0]
+        total = summed(self.parts, self.source_words)
+        self.parts, self.waiting = [total], 0
+        return total
+
+
+class _Concordance(NamedTuple):
+    """Word `w` is in the sentences `sentences[starts[w] : starts[w + 1]]`."""
+
+    starts: np.ndarray
+    sentences: np.ndarray
 
 
 def index_corpus(source: Sentences, target: Sentences) -> PairIndex:
-    sentence_of = np.repeat(np.arange(len(source), dtype=np.int32), source.lengths)
-    sentences = sentence_of[np.argsort(source.ids, kind="stable")]
-    ends = np.cumsum(np.bincount(source.ids, minlength=len(source.words)))
-    sizes = np.zeros(len(source.words), np.int64)
-    corpus = (sentences, ends, target.ids, target.offsets, len(target.words))
-    _visit_partners(corpus, sizes, _empty_index(sizes[:0]))
-    index = _empty_index(sizes)
-    _visit_partners(corpus, sizes, index)
+    starts = np.append(0, np.cumsum(occurrences(source.ids, len(source.words))))
+    concordance = _Concordance(starts, _sentences_by_word(source.ids, source.offsets, starts))
+    visit = partial(_visit_partners, concordance, target.ids, target.offsets, len(target.words))
+    no_room = _empty_index(np.zeros(0, np.int64))
+    index = _empty_index(sizes=visit(no_room))
+    visit(index)
     return index
 
 
 def _empty_index(sizes: np.ndarray) -> PairIndex:
     starts = np.cumsum(np.concatenate([[UNSEEN + 1], sizes + sizes // 2 + 1]))
+    if starts[-1] > MAX_SLOTS:
+        raise InputError(f"{sizes.sum():,} word pairs are too many to index; train on a part with --save, then --load")
     return PairIndex(starts, np.full(starts[-1], EMPTY, np.int32))
 
 
@@ -116,13 +142,23 @@ def _probe(targets: np.ndarray, start: int, end: int, word: int) -> int:
 
 
 @kernel
-def _visit_partners(corpus: tuple, sizes: np.ndarray, index: PairIndex) -> None:
+def _sentences_by_word(ids: np.ndarray, offsets: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    sentences, free = np.empty(len(ids), np.int32), starts.copy()
+    for n in range(len(offsets) - 1):
+        for word in ids[offsets[n] : offsets[n + 1]]:
+            sentences[free[word]] = n
+            free[word] += 1
+    return sentences
+
+
+@kernel
+def _visit_partners(
+    source: _Concordance, target_ids: np.ndarray, target_offsets: np.ndarray, target_words: int, index: PairIndex
+) -> np.ndarray:
     """Counts the distinct partners of each source word, and enters them if the index has room."""
-    sentences, ends, target_ids, target_offsets, target_words = corpus
-    last_seen_with = np.zeros(target_words, np.int32)
-    for word in range(len(ends)):
-        sizes[word] = 0
-        for n in sentences[ends[word - 1] if word else 0 : ends[word]]:
+    sizes, last_seen_with = np.zeros(len(source.starts) - 1, np.int64), np.zeros(target_words, np.int32)
+    for word in range(len(sizes)):
+        for n in source.sentences[source.starts[word] : source.starts[word + 1]]:
             for partner in target_ids[target_offsets[n] : target_offsets[n + 1]]:
                 if last_seen_with[partner] != word + 1:
                     last_seen_with[partner] = word + 1
@@ -130,16 +166,16 @@ def _visit_partners(corpus: tuple, sizes: np.ndarray, index: PairIndex) -> None:
                     if len(index.starts) > 1:
                         slot = _probe(index.targets, index.starts[word], index.starts[word + 1], partner)
                         index.targets[slot] = partner
+    return sizes
 
 
 @kernel
-def pair_slots(index: PairIndex, sources: np.ndarray, targets: np.ndarray, enter: bool) -> np.ndarray:
+def _enter(index: PairIndex, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """The slot of each pair, which is given one if it has none."""
     slots = np.empty(len(sources), np.int32)
     for n in range(len(sources)):
-        slot = _probe(index.targets, index.starts[sources[n]], index.starts[sources[n] + 1], targets[n])
-        if enter:
-            index.targets[slot] = targets[n]
-        slots[n] = UNSEEN if index.targets[slot] == EMPTY else slot
+        slots[n] = _probe(index.targets, index.starts[sources[n]], index.starts[sources[n] + 1], targets[n])
+        index.targets[slots[n]] = targets[n]
     return slots
 
 

@@ -1,10 +1,13 @@
 """Reads tokenized corpora and links. Every line of a file is a pair, even an empty one, so that nothing shifts."""
 
 import re
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, zip_longest
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from lattice_mt.align.links import Links, links_from_lists
 from lattice_mt.errors import InputError
@@ -14,7 +17,9 @@ from lattice_mt.text.files import name_of, read_lines
 from lattice_mt.text.tables import Row, is_tmx, split_rows
 
 _LINK = re.compile(r"([0-9]{1,9})([-p?])([0-9]{1,9})(?::[0-9.e-]+)?")
+_STRETCH = 10_000  # pairs
 
+T = TypeVar("T")
 LinkSet = set[tuple[int, int]]
 
 
@@ -25,6 +30,10 @@ class Gold(NamedTuple):
     sure: list[LinkSet]
     possible: list[LinkSet]
 
+    @property
+    def judged(self) -> range:
+        return range(self.first, self.first + len(self.sure))
+
 
 def split_tokens(text: str) -> list[str]:
     """Only ASCII spaces and tabs part tokens: a no-break or ideographic space is a letter like any other."""
@@ -32,19 +41,34 @@ def split_tokens(text: str) -> list[str]:
 
 
 def number_pairs(pairs: Iterable[Sequence[str | Sequence[str]]]) -> tuple[Sentences, Sentences]:
-    targets: list[str | Sequence[str]] = []
+    """A sentence is tokens, or a string of them. Only a stretch of the corpus is held as text at any time."""
+    source, target, checked = _GrowingSide(), _GrowingSide(), _two_sided(pairs)
+    # Each stretch goes through the vocabulary once more, so it must not be much the shorter of the two.
+    while stretch := list(islice(checked, _STRETCH + (len(source.words) + len(target.words)) // 4)):
+        source.extend(one for one, _ in stretch)
+        target.extend(other for _, other in stretch)
+    return source.sentences(), target.sentences()
 
-    def sources() -> Iterator[str | Sequence[str]]:
-        for number, pair in enumerate(pairs, 1):
-            if isinstance(pair, str) or len(pair) != 2:
-                raise InputError(f"pair {number} is not a source and a target; give (source, target) pairs")
-            targets.append(pair[1])
-            yield pair[0]
 
-    def numbered(side: Iterable[str | Sequence[str]]) -> Sentences:
-        return number_words(split_tokens(text) if isinstance(text, str) else text for text in side)
+class _GrowingSide:
+    def __init__(self) -> None:
+        self.ids, self.offsets, self.words = array("i"), array("q", [0]), list[str]()
 
-    return numbered(sources()), numbered(targets)
+    def extend(self, texts: Iterable[str | Sequence[str]]) -> None:
+        more = number_words((split_tokens(text) if isinstance(text, str) else text for text in texts), self.words)
+        self.offsets.frombytes((more.offsets[1:] + len(self.ids)).tobytes())
+        self.ids.frombytes(more.ids.tobytes())
+        self.words = more.words
+
+    def sentences(self) -> Sentences:
+        return Sentences(np.asarray(self.ids), np.asarray(self.offsets), self.words)
+
+
+def _two_sided(pairs: Iterable[Sequence[T]]) -> Iterator[Sequence[T]]:
+    for number, pair in enumerate(pairs, 1):
+        if isinstance(pair, str) or len(pair) != 2:
+            raise InputError(f"pair {number} is not a source and a target; give (source, target) pairs")
+        yield pair
 
 
 def corpus_lines(paths: Sequence[str | Path], encoding: str | None = None) -> Iterator[tuple[str, str]]:

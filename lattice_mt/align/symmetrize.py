@@ -13,16 +13,17 @@ class Growth(NamedTuple):
     final: int  # how many of a leftover link's two words must be unlinked for it to be added; 3 is never
 
 
+USUAL_RULE = "grow-diag-final-and"
 _GROWTHS = {
     "grow": Growth(4, 3),
     "grow-final": Growth(4, 1),
     "grow-final-and": Growth(4, 2),
     "grow-diag": Growth(8, 3),
     "grow-diag-final": Growth(8, 1),
-    "grow-diag-final-and": Growth(8, 2),
+    USUAL_RULE: Growth(8, 2),
 }
 RULES = ("forward", "reverse", "intersect", "union", *_GROWTHS)
-_STEPS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)])
+NEIGHBOURS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)])
 
 
 def symmetrized(batch: Batch, forward: np.ndarray, reverse: np.ndarray, rule: str) -> np.ndarray:
@@ -59,7 +60,7 @@ def _grown(batch: Batch, forward: np.ndarray, reverse: np.ndarray, growth: Growt
             for i in range(width):
                 for j in range(height):
                     for step in range(growth.neighbours if marks[j * width + i] else 0):
-                        x, y = i + _STEPS[step, 0], j + _STEPS[step, 1]
+                        x, y = i + NEIGHBOURS[step, 0], j + NEIGHBOURS[step, 1]
                         if 0 <= x < width and 0 <= y < height and (one[y * width + x] or other[y * width + x]):
                             growing |= _add(marks, linked, width, x, y, 1)
         for leftovers in (one, other):

@@ -1,9 +1,7 @@
 """Phrase alignment on two dependency trees (Nakazawa and Kurohashi).
 
 An alignment links connected pieces of the two trees one to one. Its probability is the product, over both directions
-at once, of the phrases' translation probabilities and of each word's dependency relation (see `tree_search`). EM
-counts the ten best alignments that hill-climbing meets. A word left unlinked beside a linked phrase makes a longer
-phrase, which the next iteration may use.
+at once, of the phrases' translation probabilities and of each word's dependency relation (see `tree_search`).
 
 It departs from the paper in four ways:
 
@@ -21,19 +19,17 @@ import numpy as np
 
 from lattice_mt.align.cells import Batch, Beliefs, split_batches, transposed
 from lattice_mt.align.joint import NULL_WEIGHT, JointModel, Tables, joint_decoder, joint_tables, stems_of, word_evidence
-from lattice_mt.align.pairs import NO_PAIRS, PairTable, PairValues, pair_table
-from lattice_mt.align.tree_phrases import MAX_PHRASE, Phrase, known_phrases, neighbours, padded
+from lattice_mt.align.pairs import PairTable, PairValues, pair_table
+from lattice_mt.align.tree_phrases import Phrase, known_phrases, padded
 from lattice_mt.align.tree_search import CONTEXTS, RELATIONS, UNLINKED, TreePair, search
 from lattice_mt.kernels import Threads, spread
-from lattice_mt.progress import log, track
+from lattice_mt.progress import track
 from lattice_mt.text.corpus import Sentences
 
-ITERATIONS = 3
 NBEST = 10
 COMMON_WORDS = 200
 PHRASE_SMOOTHING, RELATION_SMOOTHING = 10.0, 20.0
 DISCOUNT = 1.0  # off each phrase pair's count, so that a pair cannot vouch for itself
-GROWN_SHARE = 0.5  # of a link's count, which goes to the longer links grown from it
 VOTE, EVEN_VOTE = 12.0, 0.2  # the weight of the word model's posterior, and the posterior that counts for nothing
 
 
@@ -84,7 +80,7 @@ class _Side(NamedTuple):
     log_null: np.ndarray
 
 
-class _Aligned(NamedTuple):
+class Aligned(NamedTuple):
     """One sentence pair, with words and phrases numbered as in `tree_search`."""
 
     words: list[int]
@@ -98,46 +94,27 @@ class _Aligned(NamedTuple):
     log_likelihood: float
 
 
-def train_tree(words: JointModel, source: Parsed, target: Parsed, terms: Terms, threads: Threads) -> TreeModel:
-    no_phrases = np.full((1, MAX_PHRASE), -1, np.int32)
-    no_relations = np.zeros((2 * (COMMON_WORDS + 1), CONTEXTS * RELATIONS))
-    model = TreeModel(words, no_phrases, no_phrases, NO_PAIRS, no_relations, np.array(terms))
-    for iteration in range(ITERATIONS + 1):
-        name = f"trees, iteration {iteration} of {ITERATIONS}" if iteration else "trees, greedy start"
-        batches = _aligned_batches(model, source, target, iteration > 0, threads, name)
-        model, log_likelihood = _estimated(model, (pair for _, pairs in batches for pair in pairs if pair))
-        log.info(
-            "Aligning, %s: perplexity %.1f",
-            name,
-            np.exp(-log_likelihood / max(1, len(source.heads) + len(target.heads))),
-        )
-    return model
-
-
 def tree_cells(
     model: TreeModel, source: Parsed, target: Parsed, threads: Threads
 ) -> Iterator[tuple[Batch, np.ndarray, np.ndarray]]:
     """For each batch, the cells of the best alignment, and each cell's share of the best ten."""
-    for batch, pairs in _aligned_batches(model, source, target, True, threads, "trees"):
+    for batch, pairs in aligned_batches(model, source, target, True, threads, "trees"):
         marks, chances = np.zeros(batch.cell_offsets[-1], bool), np.zeros(batch.cell_offsets[-1], np.float32)
         for start, pair in zip(batch.cell_offsets.tolist(), pairs, strict=False):
             if pair:
                 width = pair.source_words
-                linked = (pair.states[:, 1, width:, None] == pair.states[:, 0, None, :width]) & (
-                    pair.states[:, 0, None, :width] != UNLINKED
-                )
+                phrases, partners = pair.states[:, 0, None, :width], pair.states[:, 1, width:, None]
+                linked = (partners == phrases) & (phrases != UNLINKED)  # [state, target word, source word]
                 own = slice(start, start + linked[0].size)
                 marks[own], chances[own] = linked[0].ravel(), pair.weights @ linked.reshape(len(linked), -1)
         yield batch, marks, chances
 
 
-def _aligned_batches(
+def aligned_batches(
     model: TreeModel, source: Parsed, target: Parsed, climbing: bool, threads: Threads, name: str
-) -> Iterator[tuple[Batch, list[_Aligned | None]]]:
-    ready, batches = (
-        _ready(model, source.sentences, target.sentences),
-        split_batches(source.sentences, target.sentences),
-    )
+) -> Iterator[tuple[Batch, list[Aligned | None]]]:
+    ready = _ready(model, source.sentences, target.sentences)
+    batches = split_batches(source.sentences, target.sentences)
     heads = (
         np.split(source.heads, np.cumsum([len(batch.source) for batch in batches])),
         np.split(target.heads, np.cumsum([len(batch.target) for batch in batches])),
@@ -156,42 +133,38 @@ def _ready(model: TreeModel, source: Sentences, target: Sentences) -> _Ready:
 
     pairs = model.pairs._replace(values=model.pairs.values - np.float32(DISCOUNT))
     pairs = pairs.where(pairs.values > 0)
+    source_totals = np.bincount(pairs.sources, pairs.values, len(model.source_phrases))
+    target_totals = np.bincount(pairs.targets, pairs.values, len(model.target_phrases))
+    source_rows = rows(model.words.source.seen, len(source.words))
+    target_rows = rows(model.words.target.seen, len(target.words)) + COMMON_WORDS + 1
     terms, counts = Terms(*model.terms.tolist()), model.relations.reshape(2, -1, CONTEXTS, RELATIONS)
     usual = counts.sum(1, keepdims=True) + 0.1
     counts = counts * terms.relations + RELATION_SMOOTHING * usual / usual.sum(3, keepdims=True)
     return _Ready(
-        joint_tables(model.words, stems_of(source.words), stems_of(target.words)),
-        (numbered(model.source_phrases), numbered(model.target_phrases)),
-        pair_table([pairs], len(model.source_phrases)),
-        (
-            np.bincount(pairs.sources, pairs.values, len(model.source_phrases)),
-            np.bincount(pairs.targets, pairs.values, len(model.target_phrases)),
-        ),
-        (
-            rows(model.words.source.seen, len(source.words)),
-            rows(model.words.target.seen, len(target.words)) + COMMON_WORDS + 1,
-        ),
-        np.log(counts / counts.sum(3, keepdims=True)).reshape(model.relations.shape),
-        terms,
+        words=joint_tables(model.words, stems_of(source.words), stems_of(target.words)),
+        phrases=(numbered(model.source_phrases), numbered(model.target_phrases)),
+        pairs=pair_table(pairs, len(model.source_phrases)),
+        totals=(source_totals, target_totals),
+        rows=(source_rows, target_rows),
+        relation_scores=np.log(counts / counts.sum(3, keepdims=True)).reshape(model.relations.shape),
+        terms=terms,
     )
 
 
-def _align_batch(ready: _Ready, climbing: bool, work: tuple[Batch, np.ndarray, np.ndarray]) -> list[_Aligned | None]:
+def _align_batch(ready: _Ready, climbing: bool, work: tuple[Batch, np.ndarray, np.ndarray]) -> list[Aligned | None]:
     batch, source_heads, target_heads = work
     forward, reverse = word_evidence(ready.words, batch)
     votes = np.zeros_like(reverse.cells)
     if ready.terms.votes:
         one_way, other_way = joint_decoder(ready.words)(batch)
         votes = VOTE * ((transposed(batch, one_way.cells) + other_way.cells) / 2 - EVEN_VOTE)
-    aligned: list[_Aligned | None] = []
+    aligned: list[Aligned | None] = []
     for n in range(len(batch.cell_offsets) - 1):
         ones, others, cells = (slice(*ends[n : n + 2]) for ends in batch[2:])
-        source = _side(
-            ready, 0, batch.source[ones], source_heads[ones], Beliefs(reverse.cells[cells], reverse.null[ones])
-        )
-        target = _side(
-            ready, 1, batch.target[others], target_heads[others], Beliefs(forward.cells[cells], forward.null[others])
-        )
+        for_source = Beliefs(reverse.cells[cells], reverse.null[ones])
+        for_target = Beliefs(forward.cells[cells], forward.null[others])
+        source = _side(ready, 0, batch.source[ones], source_heads[ones], for_source)
+        target = _side(ready, 1, batch.target[others], target_heads[others], for_target)
         aligned.append(_align_pair(ready, source, target, votes[cells], climbing) if len(source.words) else None)
     return aligned
 
@@ -212,7 +185,7 @@ def _gains(made: _Side, given: _Side, counts: np.ndarray) -> np.ndarray:
     return np.log(chances) - (made.holds @ made.log_null)[:, None]
 
 
-def _align_pair(ready: _Ready, source: _Side, target: _Side, votes: np.ndarray, climbing: bool) -> _Aligned:
+def _align_pair(ready: _Ready, source: _Side, target: _Side, votes: np.ndarray, climbing: bool) -> Aligned:
     width, sizes = len(source.words), (len(source.numbers), len(target.numbers))
     ends = (np.array([0, size]) for size in (*sizes, sizes[0] * sizes[1]))
     counts = ready.pairs.at(Batch(source.numbers, target.numbers, *ends)).reshape(sizes[::-1])
@@ -231,50 +204,6 @@ def _align_pair(ready: _Ready, source: _Side, target: _Side, votes: np.ndarray, 
     order = np.argsort(-best.scores, kind="stable")[: np.isfinite(best.scores).sum()]
     total = np.logaddexp.reduce(best.scores[order])
     found = best.states[order], np.exp(best.scores[order] - total), events[order]
-    words, likelihood = (
-        [*source.words.tolist(), *target.words.tolist()],
-        total + source.log_null.sum() + target.log_null.sum(),
-    )
-    return _Aligned(words, heads.tolist(), width, members, *found, rows, likelihood)
-
-
-def _counted_links(pair: _Aligned) -> Iterator[tuple[Phrase, Phrase, float]]:
-    """The links of the best alignments with their expected counts, and those that grow from the very best."""
-    counts: dict[tuple[int, int], float] = {}
-    for state, weight in zip(pair.states[:, :, : pair.source_words].tolist(), pair.weights.tolist(), strict=True):
-        for link in dict.fromkeys(zip(*state, strict=True)):
-            counts[link] = counts.get(link, 0.0) + weight
-    counts.pop((UNLINKED, UNLINKED), None)
-    around, (owners, partners) = neighbours(pair.heads), pair.states[0].tolist()
-
-    def grown(phrase: Phrase) -> list[Phrase]:
-        loose = [near for at in phrase for near in around[at] if owners[near] == UNLINKED]
-        return [tuple(sorted((*phrase, near))) for near in loose if len(phrase) < MAX_PHRASE]
-
-    for link, count in counts.items():
-        one, other = (tuple([at for at in pair.members[phrase].tolist() if at >= 0]) for phrase in link)
-        longer = []
-        if link == (owners[one[0]], partners[one[0]]):
-            longer = [(phrase, other) for phrase in grown(one)] + [(one, phrase) for phrase in grown(other)]
-        yield one, other, count * (1 - GROWN_SHARE if longer else 1)
-        for one, other in longer:
-            yield one, other, count * GROWN_SHARE / len(longer)
-
-
-def _estimated(model: TreeModel, aligned: Iterator[_Aligned]) -> tuple[TreeModel, float]:
-    phrases: tuple[dict[Phrase, int], dict[Phrase, int]] = {(): 0}, {(): 0}
-    counts: dict[tuple[int, int], float] = {}
-    relations, log_likelihood = np.zeros_like(model.relations), 0.0
-    for pair in aligned:
-        for one, other, count in _counted_links(pair):
-            link = (
-                phrases[0].setdefault(tuple([pair.words[at] for at in one]), len(phrases[0])),
-                phrases[1].setdefault(tuple([pair.words[at] for at in other]), len(phrases[1])),
-            )
-            counts[link] = counts.get(link, 0.0) + count
-        np.add.at(relations, (pair.rows, pair.events), pair.weights[:, None])
-        log_likelihood += pair.log_likelihood
-    sources, targets = np.array(list(counts), np.int32).reshape(-1, 2).T.copy()
-    ones, others = map(padded, phrases)
-    pairs = PairValues(sources, targets, np.array(list(counts.values()), np.float32))
-    return model._replace(source_phrases=ones, target_phrases=others, pairs=pairs, relations=relations), log_likelihood
+    words = [*source.words.tolist(), *target.words.tolist()]
+    likelihood = total + source.log_null.sum() + target.log_null.sum()
+    return Aligned(words, heads.tolist(), width, members, *found, rows, likelihood)

@@ -35,6 +35,5 @@ def known_phrases(words: list[int], heads: list[int], known: dict[Phrase, int]) 
 
 
 def padded(phrases: Iterable[Phrase]) -> np.ndarray:
-    return np.array([phrase + (-1,) * (MAX_PHRASE - len(phrase)) for phrase in phrases], np.int32).reshape(
-        -1, MAX_PHRASE
-    )
+    rows = [phrase + (-1,) * (MAX_PHRASE - len(phrase)) for phrase in phrases]
+    return np.array(rows, np.int32).reshape(-1, MAX_PHRASE)

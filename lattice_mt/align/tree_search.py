@@ -27,9 +27,7 @@ class TreePair(NamedTuple):
     heads: np.ndarray  # for each word; negative at a root
     members: np.ndarray  # for each phrase its words, then -1s. Each side's phrases start with its single words.
     source_words: int
-    gains: (
-        np.ndarray
-    )  # [source phrase, target phrase]: the log probability of the link, over that of NULL for its words
+    gains: np.ndarray  # [source phrase, target phrase]: the log odds of the link, against NULL for its words
     relation_scores: np.ndarray  # [word, context, relation]: log probabilities
     use_relations: bool  # if not, a partner is as likely in one place as in another
 
@@ -170,12 +168,8 @@ class _Climb(NamedTuple):
 def _try(climb: _Climb, old: tuple[int, int, int, int], new: tuple[int, int, int, int]) -> bool:
     """Puts up to two new links in place of up to two old ones, if that is better."""
     pair, state, scores = climb.pair, climb.state, climb.scores
-    gain = (
-        _gain(pair, new[0], new[1])
-        + _gain(pair, new[2], new[3])
-        - _gain(pair, old[0], old[1])
-        - _gain(pair, old[2], old[3])
-    )
+    added = _gain(pair, new[0], new[1]) + _gain(pair, new[2], new[3])
+    gain = added - _gain(pair, old[0], old[1]) - _gain(pair, old[2], old[3])
     if gain < -MARGIN:
         return False
     for links, linked in ((old, False), (new, True)):

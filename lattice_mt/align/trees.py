@@ -20,6 +20,8 @@ ROOT = -1
 MAX_TREE_LENGTH = 200  # words; a longer sentence is neither parsed nor aligned
 PIPELINES = {"en": "en_core_web_sm", "ja": "ja_ginza", "ko": "ko_core_news_sm"}
 
+Heads = tuple[np.ndarray, np.ndarray]  # of the source and of the target
+
 
 class Tree(NamedTuple):
     line: int

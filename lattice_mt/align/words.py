@@ -1,30 +1,32 @@
 """Training an aligner, and aligning a corpus with it."""
 
+from array import array
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.align import ibm, joint, tree_model
+from lattice_mt.align import ibm, ibm_training, joint, tree_model
 from lattice_mt.align.cells import Batch, Beliefs, marked_links, row_widths, row_winners, split_batches, transposed
-from lattice_mt.align.links import Links, join_links
+from lattice_mt.align.links import Links
 from lattice_mt.align.pairs import PairValues
-from lattice_mt.align.symmetrize import RULES, symmetrized
-from lattice_mt.align.trees import MAX_TREE_LENGTH
+from lattice_mt.align.symmetrize import RULES, USUAL_RULE, symmetrized
+from lattice_mt.align.tree_training import train_tree
+from lattice_mt.align.trees import MAX_TREE_LENGTH, Heads
 from lattice_mt.errors import InputError
 from lattice_mt.kernels import Threads, spread
 from lattice_mt.progress import log, track
 from lattice_mt.text.corpus import Sentences, number_words
 
 DEFAULT_MODEL = "joint"
-WORD_MODELS = (DEFAULT_MODEL, *ibm.ITERATIONS)
+WORD_MODELS = (DEFAULT_MODEL, *ibm_training.ITERATIONS)
 MODELS = (*WORD_MODELS, "tree")
 SYMMETRIZERS = ("posterior", *RULES)
 MAX_LENGTH = 1000  # tokens on either side
 THRESHOLD = 0.5
 DICTIONARY_COUNT = 2.0  # what an entry is worth, in links
-
-Heads = tuple[np.ndarray, np.ndarray]  # see `trees`
 
 
 class Directions(NamedTuple):
@@ -74,27 +76,23 @@ def train_aligner(
     check_rule(model, symmetrize)
     source, target, heads = _usable(model, source, target, heads, warn=False)
     entries = list(dict.fromkeys(dictionary))
-    ones, others = (
-        number_words([[entry[at] for entry in entries]], side.words) for at, side in enumerate((source, target))
-    )
-    source, target = (
-        Sentences(source.ids, source.offsets, ones.words),
-        Sentences(target.ids, target.offsets, others.words),
-    )
+    ones = number_words([[one for one, _ in entries]], source.words)
+    others = number_words([[other for _, other in entries]], target.words)
+    source, target = replace(source, words=ones.words), replace(target, words=others.words)
     prior = PairValues(ones.ids, others.ids, np.full(len(entries), DICTIONARY_COUNT, np.float32))
     parameters: joint.JointModel | Directions | tree_model.TreeModel
-    if model in ibm.ITERATIONS:
+    if model in ibm_training.ITERATIONS:
         forward = reverse = None
         if symmetrize != "reverse":
-            forward = ibm.train_directed(model, source, target, prior, threads, seed, "forward")
+            forward = ibm_training.train_directed(model, source, target, prior, threads, seed, "forward")
         if symmetrize != "forward":
-            reverse = ibm.train_directed(model, target, source, prior.flipped(), threads, seed, "in reverse")
+            reverse = ibm_training.train_directed(model, target, source, prior.flipped(), threads, seed, "in reverse")
         parameters = Directions(forward, reverse)
     else:
         parameters = joint.train_joint(source, target, prior, threads)
         if heads:
             parsed = tree_model.Parsed(source, heads[0]), tree_model.Parsed(target, heads[1])
-            parameters = tree_model.train_tree(parameters, *parsed, terms, threads)
+            parameters = train_tree(parameters, *parsed, terms, threads)
     return Aligner(model, source.words, target.words, parameters)
 
 
@@ -116,14 +114,12 @@ def apply_aligner(
     if isinstance(aligner.parameters, tree_model.TreeModel):
         assert heads
         parsed = tree_model.Parsed(source, heads[0]), tree_model.Parsed(target, heads[1])
-        parts = [_alignment(*cells) for cells in tree_model.tree_cells(aligner.parameters, *parsed, threads)]
-    else:
-        rule = symmetrize or default_rule(aligner)
-        decode, batches = _decoder(aligner, source, target, rule), split_batches(source, target)
-        results = spread(lambda batch: _joined(batch, *decode(batch), rule, threshold), batches, threads)
-        parts = list(track(results, "Linking", len(batches)))
-    probabilities = np.concatenate([np.zeros(0, np.float32), *(part.probabilities for part in parts)])
-    return Alignment(join_links([part.links for part in parts]), probabilities.clip(max=1))
+        cells = tree_model.tree_cells(aligner.parameters, *parsed, threads)
+        return _end_to_end(starmap(_alignment, cells))
+    rule = symmetrize or default_rule(aligner)
+    decode, batches = _decoder(aligner, source, target, rule), split_batches(source, target)
+    results = spread(lambda batch: _joined(batch, *decode(batch), rule, threshold), batches, threads)
+    return _end_to_end(track(results, "Linking", len(batches)))
 
 
 def translation_tables(aligner: Aligner) -> tuple[PairValues | None, PairValues | None]:
@@ -149,7 +145,9 @@ def default_rule(aligner: Aligner) -> str:
     if not isinstance(aligner.parameters, Directions):
         return "posterior"
     forward, reverse = aligner.parameters
-    return "grow-diag-final-and" if forward and reverse else "forward" if forward else "reverse"
+    if forward and reverse:
+        return USUAL_RULE
+    return "forward" if forward else "reverse"
 
 
 def renumbered(side: Sentences, known: Sequence[str]) -> Sentences:
@@ -213,11 +211,21 @@ def _joined(batch: Batch, forward: Beliefs | None, reverse: Beliefs | None, rule
         chances.append(transposed(flipped, reverse.cells))
         marks.append(transposed(flipped, row_winners(row_widths(flipped), *reverse)))
     mean = (chances[0] + chances[-1]) / 2
-    return _alignment(
-        batch, mean > threshold if rule == "posterior" else symmetrized(batch, marks[0], marks[-1], rule), mean
-    )
+    chosen = mean > threshold if rule == "posterior" else symmetrized(batch, marks[0], marks[-1], rule)
+    return _alignment(batch, chosen, mean)
 
 
 def _alignment(batch: Batch, marks: np.ndarray, chances: np.ndarray) -> Alignment:
     links, cells = marked_links(batch, marks)
-    return Alignment(links, chances[cells])
+    return Alignment(links, chances[cells].clip(max=1).astype(np.float32))
+
+
+def _end_to_end(parts: Iterable[Alignment]) -> Alignment:
+    """These arrays grow in place, where a list of the parts and then their concatenation would hold each link twice."""
+    source, target, offsets, probabilities = array("i"), array("i"), array("q", [0]), array("f")
+    for part in parts:
+        offsets.frombytes((part.links.offsets[1:] + len(source)).tobytes())
+        source.frombytes(part.links.source.tobytes())
+        target.frombytes(part.links.target.tobytes())
+        probabilities.frombytes(part.probabilities.tobytes())
+    return Alignment(Links(np.asarray(source), np.asarray(target), np.asarray(offsets)), np.asarray(probabilities))

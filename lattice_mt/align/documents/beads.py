@@ -121,9 +121,8 @@ def _best_steps(ones: Gains, others: Gains, nodes: Corridor) -> np.ndarray:
             for down in range(min(i, MOST) + 1):
                 first, last = nodes.first[i - down], nodes.last[i - down]
                 for across in range(max(0, j - last + 1), min(j - first, MOST) + 1):
-                    score = best[nodes.cells[i - down] + j - across - first] + bead_score(
-                        ones, others, i, down, j, across
-                    )
+                    before = best[nodes.cells[i - down] + j - across - first]
+                    score = before + bead_score(ones, others, i, down, j, across)
                     if score > best[node]:
                         best[node], steps[node] = score, down * (MOST + 1) + across
     return steps

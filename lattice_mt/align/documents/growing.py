@@ -3,10 +3,9 @@
 import numpy as np
 
 from lattice_mt.align.links import Links
+from lattice_mt.align.symmetrize import NEIGHBOURS
 from lattice_mt.kernels import kernel
 from lattice_mt.text.corpus import Sentences
-
-_STEPS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)])
 
 
 def grow_diag_final_and(source: Sentences, target: Sentences, forward: np.ndarray, reverse: np.ndarray) -> Links:
@@ -32,8 +31,8 @@ def _grown(union: np.ndarray, forward: np.ndarray, reverse: np.ndarray) -> np.nd
     while growing:
         growing = False
         for n in range(len(union)):
-            for step in range(len(_STEPS) if waiting[n] else 0):
-                i, j = sources[n] + _STEPS[step, 0], targets[n] + _STEPS[step, 1]
+            for step in range(len(NEIGHBOURS) if waiting[n] else 0):
+                i, j = sources[n] + NEIGHBOURS[step, 0], targets[n] + NEIGHBOURS[step, 1]
                 inside = 0 <= i < len(reverse) and 0 <= j < len(forward)
                 if inside and (forward[j] == i or reverse[i] == j) and (free_source[i] or free_target[j]):
                     new = np.searchsorted(union, i << 32 | j)

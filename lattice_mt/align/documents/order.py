@@ -21,15 +21,15 @@ def kendall_taus(links: Links, groups: np.ndarray, count: int) -> np.ndarray:
 def describe_order(taus: np.ndarray, unit: str) -> dict[str, Any]:
     """The histogram, as a model records it. It is also drawn in the log, with a warning if the order differs much."""
     known = taus[~np.isnan(taus)]
-    counts, median = np.histogram(known, _EDGES)[0].tolist(), round(float(np.median(known)), 3) if len(known) else None
+    counts = np.histogram(known, _EDGES)[0].tolist()
+    median = round(float(np.median(known)), 3) if len(known) else None
     log.info("Kendall's τ of the %s (1 is the same order on both sides): median %s", unit, median)
     edges, bars = [-1, *_EDGES[-11:]], [sum(counts[:-10]), *counts[-10:]]  # the low bins share a bar
     for n, count in reversed(list(enumerate(bars))):
         log.info("  %5.2f to %4.2f %8d %s", edges[n], edges[n + 1], count, "#" * -(-40 * count // max(*bars, 1)))
     if median is not None and median < SUITABLE:
-        log.warning(
-            "the languages differ much in order (τ %.2f); a word model, or --distortion-limit, suits that", median
-        )
+        message = "the languages differ much in order (τ %.2f); a word model, or --distortion-limit, suits that"
+        log.warning(message, median)
     return {"median": median, "edges": _EDGES.tolist(), "counts": counts}
 
 
@@ -38,10 +38,8 @@ def _count_orders(links: Links) -> np.ndarray:
     """For each pair, how many two of its links rise together and how many cross, by a Fenwick tree of those passed."""
     counts = np.zeros((len(links.offsets) - 1, 2))
     for n in range(len(counts)):
-        sources, targets = (
-            links.source[links.offsets[n] : links.offsets[n + 1]],
-            links.target[links.offsets[n] : links.offsets[n + 1]],
-        )
+        start, end = links.offsets[n], links.offsets[n + 1]
+        sources, targets = links.source[start:end], links.target[start:end]
         size = targets.max() + 2 if len(targets) else 0
         tree, equal, passed = np.zeros(size, np.int64), np.zeros(size, np.int64), 0
         for at in range(len(sources)):
