@@ -22,7 +22,8 @@ from xml.etree import ElementTree
 import numpy as np
 from nltk.stem import PorterStemmer
 
-from lattice_mt.align.lexicon import aligned_corpus, read_corpus
+from lattice_mt.align.lexicon import aligned_corpus
+from lattice_mt.align.running_text import read_running_text
 from lattice_mt.dictionary.breakdown import Judge, breakdown_lines, verdicts_of
 from lattice_mt.dictionary.induction import PRUNINGS, Cutoffs, candidates, confidences, induce, lexicon_lines, pruned
 from lattice_mt.text.japanese import tagger
@@ -90,7 +91,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, help="a folder for the default dictionary and the paper's")
     arguments = parser.parse_args()
     began = time.process_time()
-    source, target, _ = read_corpus([arguments.data / "en-ja/train.tsv.gz"], "ja", "en")
+    source, target, _ = read_running_text([arguments.data / "en-ja/train.tsv.gz"], "ja", "en")
     corpus = aligned_corpus(source, target)
     ours = induce(corpus, Cutoffs())
     print(f"read, aligned and induced in {time.process_time() - began:.0f} s of CPU")

@@ -1,50 +1,8 @@
-"""From a corpus, raw or tokenized, to the links and tables that a dictionary is induced from."""
+"""From a corpus to the links and tables that a dictionary is induced from."""
 
-from collections.abc import Sequence
-from pathlib import Path
-
-import numpy as np
-
-from lattice_mt.align.priors import guess_language
-from lattice_mt.align.reading import corpus_lines, number_pairs
 from lattice_mt.align.words import DEFAULT_MODEL, apply_aligner, train_aligner, translation_tables
 from lattice_mt.dictionary.induction import AlignedCorpus
-from lattice_mt.progress import log, track
-from lattice_mt.text.corpus import Sentences, number_words, without_opening_capitals
-from lattice_mt.text.languages import language, seems_swapped, warn_if_foreign
-
-
-def read_corpus(
-    paths: Sequence[str | Path], source: str | None, target: str | None, encoding: str | None = None
-) -> tuple[Sentences, Sentences, tuple[str, str]]:
-    """Tokenizes running text. A language that is not given is guessed, and columns in the other order are swapped."""
-    pairs = list(corpus_lines(paths, encoding))
-    left, right = [one for one, _ in pairs], [other for _, other in pairs]
-    guessed = [guess_language([text for text in side if text]) for side in (left, right)]
-    if seems_swapped(left, right, source or "", target or ""):
-        left, right, guessed = right, left, guessed[::-1]
-    codes = source or guessed[0], target or guessed[1]
-    for texts, code in zip((left, right), codes, strict=True):
-        warn_if_foreign(texts, code, f"{paths[0]}: the {code} side")
-    log.info("Headwords in %s, glosses in %s", *(code.replace("und", "an unnamed language") for code in codes))
-    return _tokenized(left, codes[0]), _tokenized(right, codes[1]), codes
-
-
-def _tokenized(texts: list[str], code: str) -> Sentences:
-    sample = "".join(texts[:500])
-    if code == "ja" and 5 * sample.count(" ") > len(sample):  # it has been cut into words already
-        return number_pairs((text, "") for text in texts)[0]
-    tokenize = language(code).tokenize
-    text, _ = without_opening_capitals(number_words(map(tokenize, track(texts, f"Tokenizing {code}"))))
-    return _in_usual_case(text)
-
-
-def _in_usual_case(text: Sentences) -> Sentences:
-    """Words that differ only in case become one, spelled the commonest way."""
-    counts = np.bincount(text.ids, minlength=len(text.words))
-    usual = {text.words[word].lower(): text.words[word] for word in np.argsort(counts, kind="stable")}
-    merged = number_words([[usual[word.lower()] for word in text.words]])
-    return Sentences(merged.ids[text.ids], text.offsets, merged.words)
+from lattice_mt.text.corpus import Sentences
 
 
 def aligned_corpus(

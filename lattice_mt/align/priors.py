@@ -18,9 +18,8 @@ def guess_language(texts: list[str]) -> str:
         if share_in(texts, code) > least:
             return code
     sample = texts[:: len(texts) // 1000 + 1]  # French has accents too, but not these
-    return (
-        "vi" if 5 * sum(any("ạ" <= letter <= "ỹ" for letter in text) for text in sample) > len(sample) else UNDETERMINED
-    )
+    vietnamese = sum(any("ạ" <= letter <= "ỹ" for letter in text) for text in sample)
+    return "vi" if 5 * vietnamese > len(sample) else UNDETERMINED
 
 
 def dictionary_pairs(

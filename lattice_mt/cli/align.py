@@ -15,16 +15,14 @@ from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
-
 from lattice_mt.align import words
+from lattice_mt.align.annotated import AnnotatedCorpus, AnnotatedPair, read_annotated
 from lattice_mt.align.evaluation import accuracy
 from lattice_mt.align.giza import write_giza
-from lattice_mt.align.picture import draw_links
-from lattice_mt.align.reading import Gold, corpus_lines, number_pairs, read_gold, read_links
 from lattice_mt.align.saving import load_aligner, save_aligner
+from lattice_mt.align.symmetrize import USUAL_RULE
 from lattice_mt.align.tree_model import Terms
-from lattice_mt.align.trees import parse_heads, read_heads
+from lattice_mt.align.trees import parse_heads
 from lattice_mt.cli.options import add_encoding, add_workers, fraction, whole_number, workers
 from lattice_mt.errors import InputError
 from lattice_mt.kernels import Threads
@@ -40,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("corpus", nargs="+", metavar="CORPUS", help="`source ||| target` lines, two columns, or two parallel files")
     add("--model", choices=words.MODELS, help=f"default: {words.DEFAULT_MODEL}, two HMMs trained to agree")
-    rules = f"{', '.join(words.SYMMETRIZERS)} (default: posterior for joint, or else grow-diag-final-and)"
+    rules = f"{', '.join(words.SYMMETRIZERS)} (default: posterior for joint, or else {USUAL_RULE})"
     add("--symmetrize", choices=words.SYMMETRIZERS, metavar="RULE", help=rules)
     add("--threshold", type=fraction, metavar="P", help=f"for the posterior rule (default: {words.THRESHOLD})")
     add("--dict", action="append", metavar="FILE", help="a dictionary to start from; may be repeated")
@@ -67,24 +65,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     _check(arguments)
-    source, target = number_pairs(corpus_lines(arguments.corpus, arguments.encoding))
-    gold = read_gold(arguments.gold, source, target, arguments.encoding) if arguments.gold else None
-    if arguments.pair > len(source):
-        raise InputError(f"--pair is {arguments.pair}, but the corpus has {len(source):,} pairs")
-    if arguments.links:
-        links = read_links(arguments.links, source, target, arguments.encoding)
-        found = words.Alignment(links, np.ones(len(links.source)))
-    else:
+    corpus = read_annotated(arguments.corpus, arguments.links, arguments.gold, arguments.trees, arguments.encoding)
+    if arguments.pair > len(corpus.source):
+        raise InputError(f"--pair is {arguments.pair}, but the corpus has {len(corpus.source):,} pairs")
+    if corpus.found is None:
         with workers(arguments) as threads:
-            found = _align(arguments, source, target, threads)
+            corpus = _aligned(arguments, corpus, threads)
+    assert corpus.found
     if arguments.picture:
-        with replacing(arguments.picture) as draft:
-            draft.write_text(_picture(arguments.pair - 1, source, target, found, gold), "utf-8")
+        _draw(corpus.pair(arguments.pair - 1), arguments.picture)
     if not arguments.links:
-        sys.stdout.writelines(_link_lines(found, arguments.probabilities))
+        sys.stdout.writelines(_link_lines(corpus.found, arguments.probabilities))
         sys.stdout.flush()
-    if gold:
-        print(accuracy(found.links, gold), file=sys.stdout if arguments.links else sys.stderr)
+    if corpus.gold:
+        print(accuracy(corpus.found.links, corpus.gold), file=sys.stdout if arguments.links else sys.stderr)
 
 
 def _check(arguments: argparse.Namespace) -> None:
@@ -105,11 +99,8 @@ def _check(arguments: argparse.Namespace) -> None:
         raise InputError("this is a file; give --giza the name of a folder", arguments.giza)
 
 
-def _align(arguments: argparse.Namespace, source: Sentences, target: Sentences, threads: Threads) -> words.Alignment:
-    aligner = load_aligner(arguments.load) if arguments.load else None
-    has_trees = bool(arguments.trees or arguments.parse)
-    model = aligner.model if aligner else arguments.model or ("tree" if has_trees else words.DEFAULT_MODEL)
-    rule = arguments.symmetrize or (None if arguments.threshold is None else "posterior")
+def _check_model(arguments: argparse.Namespace, model: str, rule: str | None) -> None:
+    has_trees = arguments.trees or arguments.parse
     words.check_rule(model, rule)
     if model == "tree" and not has_trees:
         raise InputError("the tree model needs trees; add --trees SRC.conllu TGT.conllu, or --parse en ja")
@@ -119,16 +110,19 @@ def _align(arguments: argparse.Namespace, source: Sentences, target: Sentences, 
         raise InputError("GIZA++'s files cannot hold the tree model's phrases; choose a word model")
     if arguments.threshold is not None and rule != "posterior":
         raise InputError("--threshold belongs to the posterior rule; leave out --symmetrize")
+
+
+def _aligned(arguments: argparse.Namespace, corpus: AnnotatedCorpus, threads: Threads) -> AnnotatedCorpus:
+    source, target, heads = corpus.source, corpus.target, corpus.heads
+    aligner = load_aligner(arguments.load) if arguments.load else None
+    usual_model = "tree" if arguments.trees or arguments.parse else words.DEFAULT_MODEL
+    model = aligner.model if aligner else arguments.model or usual_model
+    rule = arguments.symmetrize or (None if arguments.threshold is None else "posterior")
+    _check_model(arguments, model, rule)
     if min(source.lengths.max(), target.lengths.max()) == 1 and max(source.lengths.mean(), target.lengths.mean()) > 3:
         log.warning("one side has a single token on every line; put spaces between its words")
     entries = [entry for path in arguments.dict or () for entry in _entries(path, source, target, arguments.encoding)]
-    heads = None
-    if arguments.trees:
-        heads = (
-            read_heads(arguments.trees[0], source, arguments.encoding),
-            read_heads(arguments.trees[1], target, arguments.encoding),
-        )
-    elif arguments.parse:
+    if arguments.parse:
         heads = parse_heads(source, arguments.parse[0]), parse_heads(target, arguments.parse[1])
     aligner = aligner or words.train_aligner(
         source,
@@ -146,7 +140,8 @@ def _align(arguments: argparse.Namespace, source: Sentences, target: Sentences, 
     if arguments.giza:
         write_giza(Path(arguments.giza), aligner, source, target, threads)
     threshold = words.THRESHOLD if arguments.threshold is None else arguments.threshold
-    return words.apply_aligner(aligner, source, target, rule, threshold=threshold, heads=heads, threads=threads)
+    found = words.apply_aligner(aligner, source, target, rule, threshold=threshold, heads=heads, threads=threads)
+    return corpus._replace(found=found, heads=heads)
 
 
 def _entries(path: str, source: Sentences, target: Sentences, encoding: str | None) -> list[tuple[str, str]]:
@@ -162,12 +157,9 @@ def _link_lines(found: words.Alignment, with_probabilities: bool) -> Iterator[st
         yield " ".join(map(layout.format, *columns)) + "\n"
 
 
-def _picture(n: int, source: Sentences, target: Sentences, found: words.Alignment, gold: Gold | None) -> str:
-    own = slice(*found.links.offsets[n : n + 2])
-    links = zip(found.links.source[own].tolist(), found.links.target[own].tolist(), strict=True)
-    chances = dict(zip(links, found.probabilities[own].tolist(), strict=True))
-    if gold and 0 <= n - gold.first < len(gold.sure):
-        return draw_links(
-            source.tokens(n), target.tokens(n), chances, gold.sure[n - gold.first], gold.possible[n - gold.first]
-        )
-    return draw_links(source.tokens(n), target.tokens(n), chances)
+def _draw(pair: AnnotatedPair, path: str) -> None:
+    from lattice_mt.align.picture import lay_out_grid  # drawing brings in OpenFst, which aligning does without
+    from lattice_mt.fst.drawing.shapes import to_svg
+
+    with replacing(path) as draft:
+        draft.write_text(to_svg(lay_out_grid(pair)), "utf-8")

@@ -46,10 +46,9 @@ def run(arguments: argparse.Namespace) -> None:
     file_format = arguments.format or ending.replace("gv", "dot") or "svg"
     if file_format == "png" and not arguments.out and sys.stdout.isatty():
         raise InputError("png is a binary format; name a file with --out")
-    tables = (
-        read_symbols(path, arguments.encoding) if path else {} for path in (arguments.isymbols, arguments.osymbols)
-    )
-    spelling = Spelling(next(tables), next(tables), arguments.characters)
+    inputs = read_symbols(arguments.isymbols, arguments.encoding) if arguments.isymbols else {}
+    outputs = read_symbols(arguments.osymbols, arguments.encoding) if arguments.osymbols else {}
+    spelling = Spelling(inputs, outputs, arguments.characters)
     with _rereadable(arguments.file) as path:
         machine = read_machine(path, spelling, arguments.rule, arguments.acceptor, arguments.encoding)
     picture = draw_machine(machine, file_format, arguments.states)

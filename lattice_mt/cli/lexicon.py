@@ -10,13 +10,14 @@ import sys
 
 import numpy as np
 
-from lattice_mt.align.lexicon import aligned_corpus, read_corpus
+from lattice_mt.align.lexicon import aligned_corpus
 from lattice_mt.align.priors import UNDETERMINED
 from lattice_mt.align.reading import corpus_lines, number_pairs, read_links
+from lattice_mt.align.running_text import read_running_text
 from lattice_mt.align.words import DEFAULT_MODEL, WORD_MODELS
 from lattice_mt.cli.options import add_encoding, add_threads, fraction, given, whole_number
 from lattice_mt.dictionary.breakdown import breakdown_lines, dictionary_judge, verdicts_of
-from lattice_mt.dictionary.induction import PRUNINGS, AlignedCorpus, induce, lexicon_lines
+from lattice_mt.dictionary.induction import PRUNINGS, AlignedCorpus, Cutoffs, induce, lexicon_lines
 from lattice_mt.dictionary.read import read_dictionary
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
@@ -53,23 +54,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.links and arguments.model:
         raise InputError("--model has no use with --links; leave one out")
+    named = arguments.source, arguments.target
     if arguments.tokenized or arguments.links:
         source, target = number_pairs(corpus_lines(arguments.corpus, arguments.encoding))
         codes = arguments.source or UNDETERMINED, arguments.target or UNDETERMINED
     else:
-        source, target, codes = read_corpus(arguments.corpus, arguments.source, arguments.target, arguments.encoding)
-    judge = arguments.reference and dictionary_judge(
-        read_dictionary(arguments.reference, *codes, arguments.encoding).entries
-    )
+        source, target, codes = read_running_text(arguments.corpus, *named, arguments.encoding)
+    judge = None
+    if arguments.reference:
+        judge = dictionary_judge(read_dictionary(arguments.reference, *codes, arguments.encoding).entries)
     if arguments.links:
         links = read_links(arguments.links, source, target, arguments.encoding)
         corpus = AlignedCorpus(source, target, links, np.full(len(links.source), USUAL_LINK_PROBABILITY))
     else:
         corpus = aligned_corpus(source, target, arguments.model or DEFAULT_MODEL, arguments.threads)
-    cutoffs = PRUNINGS[arguments.prune]._replace(
-        **given(arguments, "confidence", "probability", "rank", "reverse_rank")
-    )
-    lexicon = induce(corpus, cutoffs)
+    changes = given(arguments, *Cutoffs._fields)
+    lexicon = induce(corpus, PRUNINGS[arguments.prune]._replace(**changes))
     sys.stdout.writelines(lexicon_lines(lexicon, source.words, target.words))
     sys.stdout.flush()
     if not len(lexicon.headword):

@@ -7,16 +7,18 @@ examples:
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
 from lattice_mt.align.documents.cutting import excerpts
 from lattice_mt.align.documents.order import describe_order, kendall_taus
-from lattice_mt.align.documents.pairing import METHODS, Settings
+from lattice_mt.align.documents.pairing import METHODS
 from lattice_mt.align.documents.pieces import link_pieces
+from lattice_mt.align.symmetrize import USUAL_RULE
 from lattice_mt.align.words import DEFAULT_MODEL
-from lattice_mt.cli.options import add_encoding, add_workers, given, whole_number, workers
+from lattice_mt.cli._documents import add_settings, settings_of
+from lattice_mt.cli.options import add_encoding, add_workers, workers
 from lattice_mt.dictionary.read import read_dictionary
 from lattice_mt.errors import InputError
 from lattice_mt.kernels import Threads
@@ -41,24 +43,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_workers(parser)
 
 
-def add_settings(add: Callable[..., object], methods: Iterable[str] = METHODS) -> None:
-    add("--method", choices=list(methods), help=f"how documents are aligned (default: {Settings().method})")
-    add("--band-power", type=float, metavar="P", help="the first band is length ** P wide (default: 0.5; 2 is all)")
-    add("--iterations", type=whole_number(1, 100), metavar="N", help="of EM in the first band (default: 5)")
-    add("--keep-all", action="store_true", help="keep the documents that do not seem to be translations")
-
-
-def settings_of(arguments: argparse.Namespace) -> Settings:
-    return Settings(**given(arguments, "method", "band_power", "iterations", "keep_all"))
-
-
 def run(arguments: argparse.Namespace) -> None:
     codes, settings = (language(arguments.source).code, language(arguments.target).code), settings_of(arguments)
     settings.check(bool(arguments.dict))
     if codes[0] == codes[1]:
         raise InputError("--from and --to must be different languages")
     outputs = [Path(path).resolve() for path in (arguments.out, arguments.report) if path]
-    if len({*outputs} - {Path(path).resolve() for path in arguments.documents + arguments.dict}) < len(outputs):
+    inputs = {Path(path).resolve() for path in arguments.documents + arguments.dict}
+    if len(set(outputs)) < len(outputs) or inputs.intersection(outputs):
         raise InputError("--out or --report would overwrite another of these files; choose a new name")
     as_tmx = arguments.format == "tmx" or (not arguments.format and str(arguments.out).lower().endswith(".tmx"))
     with ExitStack() as stack:
@@ -70,15 +62,14 @@ def run(arguments: argparse.Namespace) -> None:
         if report:
             report.write_text("".join(f"{line}\n" for line in _report(paired, threads)), "utf-8")
         file = stack.enter_context(out.open("w", encoding="utf-8", newline="\n")) if out else sys.stdout
-        file.writelines(
-            f"{line}\n" for line in (tmx_lines(paired.units(), *codes) if as_tmx else tsv_lines(paired.units()))
-        )
+        lines = tmx_lines(paired.units(), *codes) if as_tmx else tsv_lines(paired.units())
+        file.writelines(f"{line}\n" for line in lines)
 
 
 def _report(paired: Paired, threads: Threads) -> Iterable[str]:
     pieces = paired.pairing.pieces
     sides = excerpts(paired.source, pieces["source"]), excerpts(paired.target, pieces["target"])
-    links = link_pieces(*sides, paired.pairing.lexicon, DEFAULT_MODEL, "grow-diag-final-and", threads)
+    links = link_pieces(*sides, paired.pairing.learnt, DEFAULT_MODEL, USUAL_RULE, threads)
     taus = kendall_taus(links, pieces["document"], len(paired.documents))
     describe_order(taus, "documents")
     return paired.report_lines(taus)

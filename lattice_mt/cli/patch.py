@@ -41,9 +41,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.original:
         originals, outputs = list(read_lines(arguments.original, arguments.encoding, [source.code])), list(lines)
         if len(originals) != len(outputs):
-            raise InputError(
-                f"{len(originals):,} lines, but the text to patch has {len(outputs):,}", arguments.original
-            )
+            cause = f"{len(originals):,} lines, but the text to patch has {len(outputs):,}; they must match"
+            raise InputError(cause, arguments.original)
         lines = iter(outputs)
     replaced = left = 0
     for number, (line, original) in enumerate(zip(lines, originals or repeat(None), strict=False), 1):

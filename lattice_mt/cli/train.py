@@ -10,6 +10,7 @@ import argparse
 from dataclasses import replace
 
 from lattice_mt.align.symmetrize import RULES
+from lattice_mt.cli._documents import add_settings, settings_of
 from lattice_mt.cli.options import (
     add_encoding,
     add_pruning,
@@ -20,7 +21,6 @@ from lattice_mt.cli.options import (
     whole_number,
     workers,
 )
-from lattice_mt.cli.pair import add_settings, settings_of
 from lattice_mt.errors import InputError
 from lattice_mt.systems.characters import CharacterRecipe, train_characters
 from lattice_mt.systems.pivot.cascade import PRESETS

@@ -89,9 +89,8 @@ def confidences(evidence: dict[str, np.ndarray], weights: dict[str, float]) -> n
 
 
 def pruned(lexicon: Lexicon, cutoffs: Cutoffs) -> Lexicon:
-    kept = (np.minimum(lexicon.forward, lexicon.reverse) > cutoffs.probability) & (
-        lexicon.confidence >= cutoffs.confidence
-    )
+    kept = np.minimum(lexicon.forward, lexicon.reverse) > cutoffs.probability
+    kept &= lexicon.confidence >= cutoffs.confidence
     kept &= (lexicon.rank <= (cutoffs.rank or np.inf)) & (lexicon.reverse_rank <= (cutoffs.reverse_rank or np.inf))
     return lexicon.where(kept)
 
@@ -100,9 +99,8 @@ def lexicon_lines(lexicon: Lexicon, headwords: list[str], glosses: list[str]) ->
     """TSV that works as a dictionary. Its `probability` is P(gloss | headword) times the confidence."""
     yield "\t".join(COLUMNS) + "\n"
     order = np.lexsort((-lexicon.forward * lexicon.confidence, lexicon.headword, -lexicon.headword_count))
-    for one, other, forward, reverse, *counts, sure in zip(
-        *(column.tolist() for column in lexicon.where(order)), strict=True
-    ):
+    columns = [column.tolist() for column in lexicon.where(order)]
+    for one, other, forward, reverse, *counts, sure in zip(*columns, strict=True):
         scores = f"{forward * sure:.4g}\t{sure:.3f}\t{np.log2(forward):.3f}\t{np.log2(reverse):.3f}"
         yield "\t".join([tsv_row([headwords[one], glosses[other]]), scores, *map(str, counts)]) + "\n"
 
@@ -120,16 +118,18 @@ def candidates(corpus: AlignedCorpus, least: float = 0.01) -> tuple[Lexicon, dic
     kept = np.isin(keys, linked) | (np.minimum(forward[at], reverse[back]) > least)
     keys, at, back = keys[kept], at[kept], back[kept]
     ones, others = ones[at], others[at]
-    counts = (np.bincount(side.ids, minlength=len(side.words))[own] for side, own in ((source, ones), (target, others)))
-    columns = (
-        forward[at],
-        reverse[back],
-        rank[at],
-        reverse_rank[back],
-        *counts,
-        joint_counts(source, target, ones, others),
+    lexicon = Lexicon(
+        headword=ones,
+        gloss=others,
+        forward=forward[at],
+        reverse=reverse[back],
+        rank=rank[at],
+        reverse_rank=reverse_rank[back],
+        headword_count=np.bincount(source.ids, minlength=len(source.words))[ones],
+        gloss_count=np.bincount(target.ids, minlength=len(target.words))[others],
+        joint_count=joint_counts(source, target, ones, others),
+        confidence=np.zeros(len(keys)),
     )
-    lexicon = Lexicon(ones, others, *columns, np.zeros(len(keys)))  # type: ignore[call-arg]
 
     def total(values: np.ndarray | None, link_keys: np.ndarray = linked, wanted: np.ndarray = keys) -> np.ndarray:
         """For each entry, the sum of a value over its links."""
@@ -168,25 +168,26 @@ def joint_counts(source: Sentences, target: Sentences, ones: np.ndarray, others:
     places = np.unique(_keys(source.ids, np.repeat(np.arange(len(source)), source.lengths)))
     vocabulary = np.arange(len(source.words) + 1)
     by_word = np.searchsorted(places >> 32, vocabulary), places & 0xFFFFFFFF
-    return _count_meetings(
-        by_word, (np.searchsorted(ones, vocabulary), others), target.ids, target.offsets, len(target.words)
-    )
+    partners = np.searchsorted(ones, vocabulary), others
+    return _count_meetings(by_word, partners, target.ids, target.offsets, len(target.words))
 
 
 @kernel
 def _count_meetings(sentences: tuple, partners: tuple, ids: np.ndarray, offsets: np.ndarray, size: int) -> np.ndarray:
-    counts, met, last_visit = np.zeros(len(partners[1]), np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
-    for word in range(len(sentences[0]) - 1):
-        entries = range(partners[0][word], partners[0][word + 1])
+    """For each source word, a range of `sentences` has those that it is in, and a range of `partners` its entries."""
+    (first_visits, visited), (first_entries, glosses) = sentences, partners
+    counts, met, last_visit = np.zeros(len(glosses), np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
+    for word in range(len(first_visits) - 1):
+        entries = range(first_entries[word], first_entries[word + 1])
         for entry in entries:
-            met[partners[1][entry]] = 0
-        for visit in range(sentences[0][word], sentences[0][word + 1]):
-            n = sentences[1][visit]
+            met[glosses[entry]] = 0
+        for visit in range(first_visits[word], first_visits[word + 1]):
+            n = visited[visit]
             for other in ids[offsets[n] : offsets[n + 1]]:
                 met[other] += last_visit[other] != visit + 1
                 last_visit[other] = visit + 1
         for entry in entries:
-            counts[entry] = met[partners[1][entry]]
+            counts[entry] = met[glosses[entry]]
     return counts
 
 

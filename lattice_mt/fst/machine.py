@@ -21,6 +21,7 @@ MAX_ARCS = 3_000_000
 _FST_MAGIC = (2125659606).to_bytes(4, "little")
 _FAR_MAGICS = tuple(number.to_bytes(4, "little") for number in (2125656924, 5656924))
 _EPSILONS = frozenset(["<eps>", "<epsilon>", "@0@", "@_EPSILON_SYMBOL_@", "ε"])
+_NUMBER = re.compile("[0-9]{1,9}")
 _TOO_LARGE = f"the machine has over {MAX_ARCS:,} arcs; prune it first, with fstprune"
 _DAMAGED = "OpenFst cannot read this machine: it is damaged, or of an unusual type; try the text that fstprint gives"
 # OpenFst trusts the counts in a file, and aborts on a wild one. So another process reads the file first.
@@ -119,12 +120,14 @@ def parse_att(lines: Iterable[str], name: str, spelling: Spelling = _AS_NUMBERS,
     """Rows of `from to input output [cost]`, or `from to label [cost]`, and `state [cost]` for a final state."""
     rows = []
     for number, line in enumerate(lines, 1):
-        if cells := [cell.strip(" ") or cell for cell in line.strip("\t ").split("\t")] if line.strip() else []:
-            cells = cells if len(cells) > 1 else re.split(" +", cells[0])
-            if len(cells) > 5 or not all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells[: 1 + (len(cells) > 2)]):
-                cause = "neither an OpenFst file nor AT&T text, whose rows are `from to input output cost`"
-                raise InputError(f"{cause}; give one of those", name, number)
-            rows.append((number, cells))
+        if not line.strip():
+            continue
+        cells = _cells(line)
+        states = cells[:2] if len(cells) > 2 else cells[:1]
+        if len(cells) > 5 or not all(map(_NUMBER.fullmatch, states)):
+            cause = "neither an OpenFst file nor AT&T text, whose rows are `from to input output cost`"
+            raise InputError(f"{cause}; give one of those", name, number)
+        rows.append((number, cells))
         if len(rows) > MAX_ARCS:
             raise InputError(_TOO_LARGE, name)
     if not rows:
@@ -132,11 +135,11 @@ def parse_att(lines: Iterable[str], name: str, spelling: Spelling = _AS_NUMBERS,
     acceptor = acceptor or _seems_acceptor([cells for _, cells in rows])
     width = 3 if acceptor else 4
     labels = {label for _, cells in rows for label in cells[2:width]}
-    is_numeric = all(re.fullmatch("[0-9]{1,9}", label) for label in labels)
-    given, written = (
-        {label: spell(int(label)) if is_numeric else label * (label not in _EPSILONS) for label in labels}
-        for spell in (_speller(table, spelling.characters) for table in spelling[:2])
-    )
+    if all(map(_NUMBER.fullmatch, labels)):
+        spellers = _speller(spelling.inputs, spelling.characters), _speller(spelling.outputs, spelling.characters)
+        given, written = ({label: spell(int(label)) for label in labels} for spell in spellers)
+    else:
+        given = written = {label: "" if label in _EPSILONS else label for label in labels}
     finals, arcs = {}, []
     for number, cells in rows:
         if len(cells) <= 2:
@@ -160,11 +163,12 @@ def as_lattice(machine: Machine) -> Lattice | None:
     places, source, queue = {machine.start: 0}, dict[int, str](), [machine.start]
     for state in queue:
         for arc in leaving[state]:
-            queue += [arc.end] * (arc.end not in places)
+            if arc.end not in places:
+                queue.append(arc.end)
             at = places[state] + bool(arc.input)
-            if places.setdefault(arc.end, at) != at or (
-                arc.input and source.setdefault(at - 1, arc.input) != arc.input
-            ):
+            if places.setdefault(arc.end, at) != at:
+                return None
+            if arc.input and source.setdefault(at - 1, arc.input) != arc.input:
                 return None
     final, crowds = next(iter(machine.finals)), Counter(places.values())
     gaps = {
@@ -209,6 +213,12 @@ def _speller(symbols: Mapping[int, str], characters: bool) -> Callable[[int], st
         return str(label)
 
     return spell
+
+
+def _cells(line: str) -> list[str]:
+    """Between tabs, a space may be a label. Without them, spaces part the cells."""
+    cells = [cell.strip(" ") or cell for cell in line.strip("\t ").split("\t")]
+    return cells if len(cells) > 1 else re.split(" +", cells[0])
 
 
 def _seems_acceptor(rows: list[list[str]]) -> bool:

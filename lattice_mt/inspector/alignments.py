@@ -1,144 +1,45 @@
-"""A corpus's links, a pair at a time: a grid against the gold links, with each side's tree along its edge."""
+"""What the page shows of a corpus's links: their accuracy, the worst pairs, and one pair at a time."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-import numpy as np
-
+from lattice_mt.align.annotated import AnnotatedCorpus, AnnotatedPair
 from lattice_mt.align.evaluation import accuracy
-from lattice_mt.align.reading import Gold, LinkSet
-from lattice_mt.align.words import Alignment
+from lattice_mt.align.picture import lay_out_grid
 from lattice_mt.errors import InputError
-from lattice_mt.fst.drawing.shapes import (
-    MARGIN,
-    Box,
-    Curve,
-    Group,
-    Pen,
-    Picture,
-    Point,
-    Shape,
-    Text,
-    circle,
-    line,
-    shortened,
-    text_width,
-    to_svg,
-    with_legend,
-)
-from lattice_mt.text.corpus import Sentences
+from lattice_mt.fst.drawing.shapes import to_svg
 
 MAX_TOKENS = 400  # on each side of a pair
-_CELL, _LEVEL, _WORST = 22, 9, 20
-_SURE, _POSSIBLE, _TREE = Pen("orange", 1.6), Pen("orange", 1.2, "dashed"), Pen("green", 1.2)
+_WORST = 20
 
 
-@dataclass(frozen=True)
-class AlignedCorpus:
-    source: Sentences
-    target: Sentences
-    found: Alignment
-    gold: Gold | None = None
-    heads: Sequence[np.ndarray] = ()  # of the source and of the target
-
-    @cached_property
-    def summary(self) -> dict[str, Any]:
-        """Pairs count from 1. `worst` has those with the most links wrong or missed."""
-        if not self.gold:
-            return {"pairs": len(self.source), "first": 1, "accuracy": None, "worst": []}
-        judged = range(self.gold.first, self.gold.first + len(self.gold.sure))
-        faults = {n + 1: (counts := self._counts(n))["wrong"] + counts["missed"] for n in judged}
-        worst = [n for n in sorted(faults, key=lambda n: -faults[n])[:_WORST] if faults[n]]
-        scores = str(accuracy(self.found.links, self.gold))
-        return {"pairs": len(self.source), "first": self.gold.first + 1, "accuracy": scores, "worst": worst}
-
-    def view(self, pair: int) -> dict[str, Any]:
-        if not 1 <= pair <= len(self.source):
-            raise InputError(f"there is no pair {pair}; the corpus has {len(self.source):,}")
-        n, sides = pair - 1, (self.source, self.target)
-        source, target = (side.tokens(n) for side in sides)
-        if max(len(source), len(target)) > MAX_TOKENS:
-            raise InputError(f"pair {pair} has over {MAX_TOKENS} tokens on a side, too many to draw; choose another")
-        heads = [own[slice(*side.offsets[n : n + 2])].tolist() for own, side in zip(self.heads, sides, strict=False)]
-        links, gold = self._links(n), self._gold(n)
-        return {
-            "pair": pair,
-            "source": source,
-            "target": target,
-            "links": list(links),
-            "counts": self._counts(n) if gold else None,
-            "svg": to_svg(lay_out_grid(source, target, links, gold, heads)),
-        }
-
-    def _links(self, n: int) -> dict[tuple[int, int], float]:
-        links, own = self.found.links, slice(*self.found.links.offsets[n : n + 2])
-        pairs = zip(links.source[own].tolist(), links.target[own].tolist(), strict=True)
-        return dict(zip(pairs, self.found.probabilities[own].tolist(), strict=True))
-
-    def _gold(self, n: int) -> tuple[LinkSet, LinkSet] | None:
-        if self.gold and 0 <= (at := n - self.gold.first) < len(self.gold.sure):
-            return self.gold.sure[at], self.gold.possible[at]
-        return None
-
-    def _counts(self, n: int) -> dict[str, int]:
-        links, (sure, possible) = set(self._links(n)), self._gold(n) or (set(), set())
-        return {"right": len(links & possible), "wrong": len(links - possible), "missed": len(sure - links)}
+def summarize(corpus: AnnotatedCorpus) -> dict[str, Any]:
+    """Pairs count from 1. `worst` has those with the most links wrong or missed."""
+    if not (corpus.gold and corpus.found):
+        return {"pairs": len(corpus.source), "first": 1, "accuracy": None, "worst": []}
+    counts = {n + 1: _counts(corpus.pair(n)) for n in corpus.gold.judged}
+    faults = {number: own["wrong"] + own["missed"] for number, own in counts.items()}
+    worst = [number for number in sorted(faults, key=lambda number: -faults[number])[:_WORST] if faults[number]]
+    scores = str(accuracy(corpus.found.links, corpus.gold))
+    return {"pairs": len(corpus.source), "first": corpus.gold.first + 1, "accuracy": scores, "worst": worst}
 
 
-def lay_out_grid(
-    source: Sequence[str],
-    target: Sequence[str],
-    links: Mapping[tuple[int, int], float],
-    gold: tuple[LinkSet, LinkSet] | None,
-    heads: Sequence[Sequence[int]],
-) -> Picture:
-    """Source words down the left and their tree down the right; target words along the top and their tree below."""
-    down, across = ([shortened(word, 24) for word in side] for side in (source, target))
-    slant = max(map(text_width, across), default=0)
-    left, top = MARGIN + 6 + max(map(text_width, down), default=0), MARGIN + 8 + 0.87 * slant
-    right, bottom = left + _CELL * len(target), top + _CELL * len(source)
-    xs, ys = ([start + _CELL * n for n in range(len(side) + 1)] for start, side in ((left, target), (top, source)))
-    shapes: list[Shape] = [Curve(line((x, top), (x, bottom)), Pen("rail", 0.6)) for x in xs]
-    shapes += [Curve(line((left, y), (right, y)), Pen("rail", 0.6)) for y in ys]
-    shapes += [Text(left - 6, y + 16, word, anchor="end") for y, word in zip(ys, down, strict=False)]
-    shapes += [Text(x + 14, top - 5, word, angle=60) for x, word in zip(xs, across, strict=False)]
-    sure, possible = gold or (set(), set())
-    for i, j in sorted(possible):
-        shapes.append(Box(xs[j] + 1.5, ys[i] + 1.5, 19, 19, _SURE if (i, j) in sure else _POSSIBLE, None, 2))
-    for (i, j), chance in links.items():
-        is_wrong = bool(gold) and (i, j) not in possible
-        mark = Box(xs[j] + 5, ys[i] + 5, 12, 12, None, "red" if is_wrong else "blue", 6 if is_wrong else 1)
-        look = {"class": "link wrong" if is_wrong else "link", "opacity": f"{0.3 + 0.7 * chance:.2f}"}
-        shapes.append(Group([mark], look, f"{i}-{j}  {source[i]}  {target[j]}  {chance:.2f}"))
-    reaches = [0.0, 0.0]
-    if heads:
-        reaches = [_LEVEL * max(_levels(own).values(), default=0) + 12 for own in heads]
-        beside = _tree(heads[0], lambda word, away: (right + 6 + away, ys[word] + _CELL / 2))
-        below = _tree(heads[1], lambda word, away: (xs[word] + _CELL / 2, bottom + 6 + away))
-        shapes += [Group(list(tree), {"class": "tree"}) for tree in (beside, below)]
-    size = right + max(reaches[0], slant / 2) + MARGIN, bottom + reaches[1] + MARGIN
-    legend = {"sure in the gold": _SURE} if gold else {}
-    legend |= {"possible in the gold": _POSSIBLE} if possible - sure else {}
-    legend |= {"from a head to its dependent": _TREE} if heads else {}
-    note = "Squares are right links, and discs are wrong ones." if gold else "A fainter link is less probable."
-    return with_legend(Picture(*size, shapes, "The links of a sentence pair"), legend, note)
+def view_pair(corpus: AnnotatedCorpus, number: int) -> dict[str, Any]:
+    if not 1 <= number <= len(corpus.source):
+        raise InputError(f"there is no pair {number}; the corpus has {len(corpus.source):,}")
+    pair = corpus.pair(number - 1)
+    if max(len(pair.source), len(pair.target)) > MAX_TOKENS:
+        raise InputError(f"pair {number} has over {MAX_TOKENS} tokens on a side, too many to draw; choose another")
+    return {
+        "pair": number,
+        "source": pair.source,
+        "target": pair.target,
+        "links": list(pair.links),
+        "counts": _counts(pair) if pair.gold else None,
+        "svg": to_svg(lay_out_grid(pair)),
+    }
 
 
-def _tree(heads: Sequence[int], point: Callable[[int, float], Point]) -> Iterator[Shape]:
-    for word, level in _levels(heads).items():
-        away = 1.33 * _LEVEL * level
-        yield Curve([point(heads[word], 0), point(heads[word], away), point(word, away), point(word, 0)], _TREE)
-        yield circle(*point(word, 0), 2.2, None, "green")
-
-
-def _levels(heads: Sequence[int]) -> dict[int, int]:
-    """For each word that has a head, how many arcs deep its own arc is."""
-    levels, floor = {}, np.zeros(len(heads), int)
-    for word in sorted(
-        (word for word, head in enumerate(heads) if head >= 0), key=lambda word: abs(heads[word] - word)
-    ):
-        span = slice(*sorted((word, heads[word])))
-        levels[word] = floor[span] = int(floor[span].max(initial=0)) + 1
-    return levels
+def _counts(pair: AnnotatedPair) -> dict[str, int]:
+    assert pair.gold
+    links, (sure, possible) = set(pair.links), pair.gold
+    return {"right": len(links & possible), "wrong": len(links - possible), "missed": len(sure - links)}

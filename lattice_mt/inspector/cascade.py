@@ -33,7 +33,8 @@ class Run(NamedTuple):
 
     @property
     def stage_names(self) -> list[str]:
-        return [*self.stages, *[PHRASES] * isinstance(self.translator.system, PhrasalSystem), OUTPUT]
+        later = [PHRASES, OUTPUT] if isinstance(self.translator.system, PhrasalSystem) else [OUTPUT]
+        return [*self.stages, *later]
 
     @property
     def usual_stage(self) -> str:

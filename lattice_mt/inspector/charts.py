@@ -9,7 +9,7 @@ import numpy as np
 
 from lattice_mt.align.documents.order import SUITABLE
 from lattice_mt.fst.drawing.shapes import Box, Curve, Group, Pen, Picture, Shape, Text, circle, line, with_legend
-from lattice_mt.systems import documents
+from lattice_mt.systems.bands import BandGrids
 
 _LEFT, _TOP, _WIDTH, _HEIGHT, _BETWEEN = 66, 40, 400, 260, 96
 _SHADES = 8
@@ -18,7 +18,7 @@ _RULE = Pen("rail", 0.7)
 Ticks = Mapping[float, str]  # by the share of the axis at which each stands
 
 
-def lay_out_bands(found: documents.Picture) -> Picture:
+def lay_out_bands(found: BandGrids) -> Picture:
     shapes: list[Shape] = []
     across, down = ({n / 4: f"{round(len(side) * n / 4):,}" for n in range(5)} for side in (found.source, found.target))
     grids = {"In the straight band": found.straight, "In the band that follows the anchors": found.following}
@@ -33,7 +33,8 @@ def lay_out_bands(found: documents.Picture) -> Picture:
                 for row, column in np.argwhere(shades == shade).tolist()
             ]
             look = {"class": "heat", "opacity": f"{shade / _SHADES:.2f}", "shape-rendering": "crispEdges"}
-            shapes += [Group(cells, look)] * bool(cells)
+            if cells:
+                shapes.append(Group(cells, look))
     picture = Picture(_LEFT + 2 * _WIDTH + _BETWEEN + 30, _TOP + _WIDTH + 46, shapes, "The band of a document pair")
     return with_legend(picture, {}, "The stronger a cell, the likelier its target text came from its source text.")
 
@@ -43,9 +44,8 @@ def lay_out_training(training: Mapping[str, Any]) -> Picture:
     curves, legend = _perplexities(training["perplexity"])
     shapes = [*curves, *_histogram(training["kendall tau"], _LEFT + _WIDTH + _BETWEEN)]
     picture = Picture(_LEFT + 2 * _WIDTH + _BETWEEN + 30, _TOP + _HEIGHT + 46, shapes, "A training run")
-    return with_legend(
-        picture, legend, f"At τ = 1 both sides keep one order. A median over {SUITABLE} suits the model."
-    )
+    note = f"At τ = 1 both sides keep one order. A median over {SUITABLE} suits the model."
+    return with_legend(picture, legend, note)
 
 
 def _perplexities(passes: Mapping[str, Mapping[str, Sequence[float]]]) -> tuple[list[Shape], dict[str, Pen]]:
@@ -66,7 +66,8 @@ def _perplexities(passes: Mapping[str, Mapping[str, Sequence[float]]]) -> tuple[
                 (_LEFT + _WIDTH * (n + 0.5) / count, _TOP + _HEIGHT * (high - math.log(value)) / (high - low))
                 for n, value in enumerate(curve, done)
             ]
-            shapes += [Curve(line(*points), pen)] * (len(points) > 1)
+            if len(points) > 1:
+                shapes.append(Curve(line(*points), pen))
             for point, value in zip(points, curve, strict=True):
                 shapes.append(Group([circle(*point, 3, None, tone)], {"class": "point"}, f"{name}, {side}: {value}"))
         done += max(map(len, sides.values()))

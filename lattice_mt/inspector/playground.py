@@ -78,16 +78,15 @@ def _view(grammar: Grammar, rule: str, request: dict[str, Any], path: Path | Non
         }
     if request["show"] == "paradigm" and word:
         grammar.apply(word, rule, limit=1)  # which refuses what is not text
-        is_korean = path == shipped("grammars/korean/korean.grammar")
-        cells = (
-            _korean_cells(grammar, word, rule) if is_korean else (("", one) for one in paradigm(grammar, word, rule))
-        )
-        rows = [(name, given, grammar.apply(given, rule, limit=4, beam=_USUAL)) for name, given in cells]
-        return {
-            "paradigm": [
-                {"name": name, "input": given, "forms": [one.text for one in forms]} for name, given, forms in rows
-            ]
-        }
+        if path == shipped("grammars/korean/korean.grammar"):
+            cells = list(_korean_cells(grammar, word, rule))
+        else:
+            cells = [("", given) for given in paradigm(grammar, word, rule)]
+
+        def forms(given: str) -> list[str]:
+            return [output.text for output in grammar.apply(given, rule, limit=4, beam=_USUAL)]
+
+        return {"paradigm": [{"name": name, "input": given, "forms": forms(given)} for name, given in cells]}
     return {}
 
 
@@ -105,6 +104,7 @@ def _korean_cells(grammar: Grammar, word: str, rule: str) -> Iterator[tuple[str,
 
 @lru_cache(maxsize=3)
 def _compiled(text: str, path: Path | None, changed: int) -> tuple[Grammar, list[Result]]:
+    """`changed` is only a part of the cache's key."""
     grammar = compile_grammar(text, path.parent, str(path)) if path else compile_grammar(text)
     return grammar, grammar.run_examples()
 

@@ -26,9 +26,8 @@ _TOP, _HEIGHT, _DROP = MARGIN + 28, 28, 80
 def has_pivot(segment: Segment) -> bool:
     """Whether the lattice's words say more than the source does. A character model's are the source again."""
     pivot = "".join(segment.pivot.lower().split())
-    return pivot != "".join(segment.source.lower().split()) and not any(
-        mark in pivot for mark in ("<sp>", "<word", "<number")
-    )
+    has_marks = any(mark in pivot for mark in ("<sp>", "<word", "<number"))
+    return pivot != "".join(segment.source.lower().split()) and not has_marks
 
 
 def lay_out_output(tokens: Sequence[str], segments: Sequence[Segment]) -> Picture:

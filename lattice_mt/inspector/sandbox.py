@@ -47,14 +47,8 @@ class Sandbox:
             self._end(process)
 
     def _start(self) -> subprocess.Popen:
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "lattice_mt.inspector.playground",
-            str(self.seconds),
-            str(self.megabytes),
-        ]
+        limits = str(self.seconds), str(self.megabytes)
+        command = [sys.executable, "-P", "-m", "lattice_mt.inspector.playground", *limits]
         settings = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each of its threads would take a share of the cap
         pipe = subprocess.PIPE
         process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=settings)

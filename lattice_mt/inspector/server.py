@@ -18,10 +18,10 @@ from lattice_mt.dictionary.glossary import Edit, write_glossary
 from lattice_mt.errors import InputError
 from lattice_mt.fst.drawing.machines import MAX_STATES, STATES
 from lattice_mt.fst.drawing.shapes import to_svg
-from lattice_mt.inspector import cascade, charts
+from lattice_mt.inspector import alignments, cascade, charts
 from lattice_mt.inspector.guard import Guard
 from lattice_mt.inspector.workspace import EXAMPLES, Workspace, named
-from lattice_mt.systems import documents
+from lattice_mt.systems.bands import band_grids
 from lattice_mt.systems.steering import weights_of
 from lattice_mt.systems.translator import MAX_SENTENCE_LENGTH, Translator
 
@@ -82,6 +82,7 @@ def create_app(workspace: Workspace, names: Collection[str] = ()) -> Guard:
     app = FastAPI(title="lattice-mt", version=__version__, openapi_url="/api/openapi.json", **offline)
     for kind in InputError, RequestValidationError, HTTPException:
         app.add_exception_handler(kind, _refuse)
+    corpus_summary = alignments.summarize(workspace.corpus) if workspace.corpus else None
 
     @app.get("/api/about")
     def about() -> dict[str, Any]:
@@ -91,7 +92,7 @@ def create_app(workspace: Workspace, names: Collection[str] = ()) -> Guard:
             "systems": [_describe(name, translator) for name, translator in workspace.translators.items()],
             "glossary": workspace.glossary,
             "grammars": {name: grammar.text for name, grammar in workspace.grammars.items()},
-            "corpus": workspace.corpus.summary if workspace.corpus else None,
+            "corpus": corpus_summary,
             "runs": list(workspace.runs),
             "documents": [document.name for document in workspace.documents],
         }
@@ -117,19 +118,17 @@ def create_app(workspace: Workspace, names: Collection[str] = ()) -> Guard:
         """One sentence pair's links, and their picture."""
         if not workspace.corpus:
             raise InputError("this server has no corpus; start it with --corpus")
-        return JSONResponse(workspace.corpus.view(pair))
+        return JSONResponse(alignments.view_pair(workspace.corpus, pair))
 
     @app.post("/api/band")
     def band(question: Band) -> dict[str, str]:
         """Where a character model finds the links of two texts, as a heat map."""
         folder, texts = named(workspace.runs, question.system, "character model"), (question.source, question.target)
         if question.document:
-            if question.document > len(workspace.documents):
-                raise InputError(
-                    f"there is no document {question.document}; --documents has {len(workspace.documents)}"
-                )
+            if question.document > (count := len(workspace.documents)):
+                raise InputError(f"there is no document {question.document}; --documents has {count}")
             texts = workspace.documents[question.document - 1][1:]
-        return {"svg": to_svg(charts.lay_out_bands(documents.picture(folder, *texts, _BAND_CELLS)))}
+        return {"svg": to_svg(charts.lay_out_bands(band_grids(folder, *texts, _BAND_CELLS)))}
 
     @app.get("/api/training")
     def training(system: Name = "") -> dict[str, Any]:

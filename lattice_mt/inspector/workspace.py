@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from lattice_mt.align.annotated import AnnotatedCorpus
 from lattice_mt.dictionary.glossary import Edit
 from lattice_mt.errors import InputError
-from lattice_mt.inspector.alignments import AlignedCorpus
 from lattice_mt.inspector.sandbox import Sandbox
 from lattice_mt.systems.folder import Folder
 from lattice_mt.systems.translator import Translator
@@ -52,7 +52,7 @@ class Workspace:
     translators: Mapping[str, Translator] = field(default_factory=dict)
     glossary: Sequence[Edit] = ()  # the first translator's changes, to begin with
     grammars: Mapping[str, GrammarFile] = field(default_factory=dict)
-    corpus: AlignedCorpus | None = None
+    corpus: AnnotatedCorpus | None = None
     runs: Mapping[str, Folder] = field(default_factory=dict)  # the models that kept a record of their training
     documents: Sequence[Document] = ()
     sandbox: Sandbox = field(default_factory=Sandbox)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_mt.align.documents.banded import fold
-from lattice_mt.align.documents.baseline import Entry
+from lattice_mt.align.documents.baseline import TermPair
 from lattice_mt.align.documents.cutting import excerpts, trimmed
 from lattice_mt.align.documents.order import describe_order, kendall_taus
-from lattice_mt.align.documents.pairing import Settings, learn_lexicon, straight_bands
+from lattice_mt.align.documents.pairing import Settings, learn_band_model, straight_bands
 from lattice_mt.align.documents.pieces import link_pieces
 from lattice_mt.align.links import Links
 from lattice_mt.align.words import MAX_LENGTH, WORD_MODELS, check_rule
@@ -21,7 +21,8 @@ from lattice_mt.errors import InputError
 from lattice_mt.phrases.estimate import PhraseLimits
 from lattice_mt.progress import log, stage
 from lattice_mt.systems import weights
-from lattice_mt.systems.documents import pair, save_lexicon
+from lattice_mt.systems.bands import save_band_model
+from lattice_mt.systems.documents import pair
 from lattice_mt.systems.folder import Folder, describe_input
 from lattice_mt.systems.literals import BARRED, with_placeholders
 from lattice_mt.systems.loading import system_of
@@ -124,21 +125,21 @@ def _link_documents(recipe: CharacterRecipe, run: Run) -> Linked:
     licence = next((recipe.licences[name] for name in names if name in recipe.licences), None)
     folder.manifest["inputs"].append(describe_input("documents", files, licence, summary) | {"name": " + ".join(names)})
     log.info("%s: %s", " + ".join(names), summary)
-    entries: list[Entry] = [entry[:2] for one in read_dictionaries(recipe, folder) for entry in one.entries]
+    entries: list[TermPair] = [entry[:2] for one in read_dictionaries(recipe, folder) for entry in one.entries]
     given = [documents, entries, recipe.settings, recipe.aligner, recipe.symmetrize, recipe.seed]
     return Linked(*run.once("the aligned documents", given, partial(_aligned, recipe, folder, documents, entries)))
 
 
-def _aligned(recipe: CharacterRecipe, folder: Folder, documents: Sequence[Document], entries: list[Entry]) -> Linked:
+def _aligned(recipe: CharacterRecipe, folder: Folder, documents: Sequence[Document], entries: list[TermPair]) -> Linked:
     paired = pair(documents, recipe.settings, entries, recipe.threads)
-    pieces, links, _, left_out, lexicon, perplexities = paired.pairing
+    pieces, links, _, left_out, learnt, perplexities = paired.pairing
     source, target = excerpts(paired.source, pieces["source"]), excerpts(paired.target, pieces["target"])
     if links is None:
         with stage("aligning the pieces"):
-            links = link_pieces(source, target, lexicon, recipe.aligner, recipe.symmetrize, recipe.threads, recipe.seed)
+            links = link_pieces(source, target, learnt, recipe.aligner, recipe.symmetrize, recipe.threads, recipe.seed)
     taus = kendall_taus(links, pieces["document"], len(documents))
     (folder.path / REPORT).write_text("".join(f"{line}\n" for line in paired.report_lines(taus)), "utf-8")
-    save_lexicon(lexicon, folder)
+    save_band_model(learnt, folder)
     _record_run(folder, recipe.settings, perplexities, taus, "documents")
     folder.manifest["training"]["left out"] = [documents[n].name for n in np.flatnonzero(left_out).tolist()]
     return Linked(source, target, links, paired.latin, list(paired.unpaired_target()))
@@ -159,12 +160,12 @@ def _link_corpus(recipe: CharacterRecipe, run: Run) -> Linked:
 
 def _links(recipe: CharacterRecipe, folder: Folder, source: Sentences, target: Sentences) -> Links:
     name, bands = "open band", straight_bands(source, target, _WIDE_OPEN)
-    lexicon, curves = learn_lexicon(
+    learnt, curves = learn_band_model(
         name, (fold(source), fold(target)), bands, SETTINGS.iterations, threads=recipe.threads
     )
     with stage("aligning characters"):
-        links = link_pieces(source, target, lexicon, recipe.aligner, recipe.symmetrize, recipe.threads, recipe.seed)
-    save_lexicon(lexicon, folder)
+        links = link_pieces(source, target, learnt, recipe.aligner, recipe.symmetrize, recipe.threads, recipe.seed)
+    save_band_model(learnt, folder)
     taus = kendall_taus(links, np.arange(len(source)), len(source))
     _record_run(folder, Settings("sentences"), {name: curves}, taus, "sentence pairs")
     return links

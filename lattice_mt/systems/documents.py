@@ -1,29 +1,21 @@
-"""Documents in, sentence pairs out, with a report on each document and pictures of its alignment."""
+"""Documents in, sentence pairs out, with a report on each document."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.align.documents.anchors import following_bands
-from lattice_mt.align.documents.banded import Direction, band_posteriors, fold
-from lattice_mt.align.documents.baseline import Entry
-from lattice_mt.align.documents.pairing import Lexicon, Pairing, Settings, find_paths, pair_documents, straight_bands
+from lattice_mt.align.documents.baseline import TermPair
+from lattice_mt.align.documents.pairing import Pairing, Settings, pair_documents
 from lattice_mt.errors import InputError
-from lattice_mt.fst.symbols import Symbols
 from lattice_mt.kernels import Threads
 from lattice_mt.progress import log, stage, track
-from lattice_mt.systems.folder import Folder
 from lattice_mt.text import characters
 from lattice_mt.text.corpus import Sentences, number_words
 from lattice_mt.text.documents import Document
 from lattice_mt.text.tables import tsv_row
 from lattice_mt.text.tmx import Unit
-
-SAVED_CHANCE = np.dtype([("made", "<u2"), ("given", "<u2"), ("chance", "<f4")])
-_LEAST_SAVED = 1e-4
 
 
 @dataclass(frozen=True)
@@ -64,17 +56,8 @@ class Paired:
             yield tsv_row([document.name, "yes" if count else "no", match_cell, str(count), tau_cell])
 
 
-class Picture(NamedTuple):
-    """Posteriors as [target, source], over tokens. Each row sums to one."""
-
-    straight: np.ndarray  # in the paper's band
-    following: np.ndarray  # in the band that follows the anchors
-    source: list[str]
-    target: list[str]
-
-
 def pair(
-    documents: Sequence[Document], settings: Settings, dictionary: Sequence[Entry] = (), threads: Threads = None
+    documents: Sequence[Document], settings: Settings, dictionary: Sequence[TermPair] = (), threads: Threads = None
 ) -> Paired:
     latin = any(characters.is_latin([document[side] for document in documents]) for side in (1, 2))
     with stage("splitting into characters"):
@@ -90,39 +73,3 @@ def pair(
         raise InputError("no passage of these documents has a translation on the other side; check how they are paired")
     log.info("%s pieces from %s documents", f"{len(pairing.pieces):,}", f"{len(set(pairing.pieces['document'])):,}")
     return Paired(documents, source, target, latin, pairing)
-
-
-def save_lexicon(lexicon: Lexicon, folder: Folder) -> None:
-    for side, alphabet, table in zip(("source", "target"), *lexicon, strict=True):
-        made, given = np.nonzero(table >= _LEAST_SAVED)
-        folder.save(f"band.{side}", Symbols(alphabet))
-        folder.save(
-            f"band.from_{side}", np.rec.fromarrays([made, given, table[made, given]], SAVED_CHANCE).view(np.ndarray)
-        )
-
-
-def load_lexicon(folder: Folder) -> Lexicon:
-    alphabets = [list(folder.symbols(f"band.{side}").words) for side in ("source", "target")]
-    tables = []
-    for side, (given, made) in (("source", alphabets), ("target", alphabets[::-1])):
-        saved = folder.array(f"band.from_{side}")
-        tables.append(np.full((len(made), len(given)), _LEAST_SAVED / 10, np.float32))
-        tables[-1][saved["made"], saved["given"]] = saved["chance"]
-    return Lexicon(alphabets, tables)
-
-
-def picture(folder: Folder, source: str, target: str, size: int = 200) -> Picture:
-    """How a character model aligns any two texts, in grids of at most `size` cells a side."""
-    texts = [number_words([characters.symbols(text, folder.manifest["latin"])]) for text in (source, target)]
-    if not all(len(text.ids) for text in texts):
-        raise InputError("one side is empty; give a text and its translation")
-    lexicon = load_lexicon(folder)
-    given, made = map(fold, texts, lexicon.alphabets)
-    straight, following = (
-        band_posteriors(Direction(given, made, bands[0]), lexicon.tables[0], 0, size)
-        for bands in (
-            straight_bands(given, made, folder.manifest["method"]["band power"]),
-            following_bands(given, made, find_paths(texts[0], texts[1], lexicon, threads=1)),
-        )
-    )
-    return Picture(straight, following, texts[0].tokens(0), texts[1].tokens(0))

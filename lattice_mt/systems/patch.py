@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 import regex
 
-from lattice_mt.dictionary.read import Dictionary
-from lattice_mt.lm.acceptor import Acceptor, LanguageModel, compile_model
+from lattice_mt.dictionary.read import Dictionary, Entry
+from lattice_mt.lm.acceptor import compile_model
 from lattice_mt.lm.arpa import read_arpa
 from lattice_mt.lm.binary import is_kenlm_binary, load_kenlm
 from lattice_mt.systems.folder import open_folder
+from lattice_mt.systems.phrasal import load_lm
 from lattice_mt.text import japanese
 from lattice_mt.text.languages import Language
 
@@ -26,6 +27,7 @@ MAX_GLOSSES = 8
 MAX_HEADWORD_TOKENS = 6
 CONTEXT = 80  # characters on either side of a word that the language model reads
 
+_UNSPACED = ("ja", "zh")
 _JAPANESE, _KOREAN = r"[\p{Han}\p{Hiragana}\p{Katakana}ーｰﾞﾟ]", r"\p{Hangul}"
 _LETTER = rf"[[\p{{L}}\p{{M}}\p{{N}}_]--{_JAPANESE}--{_KOREAN}]"
 _WORDS = {
@@ -79,25 +81,26 @@ def make_patcher(
             if entry.gloss:
                 listed[_key(entry.headword)].append(entry)
         for key, entries in listed.items():
-            by_rank = sum(1 / (1 + entry.rank) for entry in entries)
-            chances: dict[str, float] = defaultdict(float)
-            for entry in entries:
-                chances[entry.gloss] += (
-                    1 / (1 + entry.rank) / by_rank if entry.probability is None else entry.probability
-                )
-            if key not in glosses and sum(chances.values()) >= max(min_confidence - 1e-9, 1e-9):
-                glosses[key] = sorted(((gloss, p) for gloss, p in chances.items() if p), key=lambda one: -one[1])[
-                    :MAX_GLOSSES
-                ]
+            chances = _chances(entries)
+            if key not in glosses and sum(chance for _, chance in chances) >= max(min_confidence - 1e-9, 1e-9):
+                glosses[key] = chances[:MAX_GLOSSES]
     words = {word for dictionary in dictionaries for entry in dictionary.entries for word in _key(entry.gloss).split()}
     return Patcher(source, target, glosses, words, fluency)
+
+
+def _chances(entries: Sequence[Entry]) -> Glosses:
+    """Entries with no probability share one by their ranks."""
+    by_rank = sum(1 / (1 + entry.rank) for entry in entries)
+    chances: dict[str, float] = defaultdict(float)
+    for entry in entries:
+        chances[entry.gloss] += 1 / (1 + entry.rank) / by_rank if entry.probability is None else entry.probability
+    return sorted(((gloss, chance) for gloss, chance in chances.items() if chance), key=lambda one: -one[1])
 
 
 def load_fluency(path: str | Path, encoding: str | None = None) -> Fluency:
     """From an ARPA file, a KenLM binary or a model's folder."""
     if Path(path).is_dir():
-        folder = open_folder(path)
-        model = LanguageModel(folder.symbols("lm.words"), folder.arrays("lm", Acceptor))
+        model = load_lm(open_folder(path))
     elif is_kenlm_binary(path):
         return Fluency(load_kenlm(path), ())
     else:
@@ -107,9 +110,10 @@ def load_fluency(path: str | Path, encoding: str | None = None) -> Fluency:
 
 def patch_line(patcher: Patcher, line: str, original: str | None = None) -> Patched:
     """With the `original` that was translated, only words that came from it are touched."""
-    gaps = list(
-        _unspaced_gaps(patcher, line) if patcher.source.code in ("ja", "zh") else _spaced_gaps(patcher, line, original)
-    )
+    if patcher.source.code in _UNSPACED:
+        gaps = list(_unspaced_gaps(patcher, line))
+    else:
+        gaps = list(_spaced_gaps(patcher, line, original))
     if original is not None:
         gaps = [gap for gap in gaps if _key(line[gap.start : gap.end]) in _key(original)]
     text, replaced, done = "", [], 0
@@ -193,7 +197,7 @@ def _fitted(target: Language, before: str, gloss: str, after: str) -> str:
     """The gloss with the capital and the spaces that its place calls for."""
     if not before.strip(' \t"“‘('):
         gloss = gloss[:1].upper() + gloss[1:]
-    if target.code in ("ja", "zh"):
+    if target.code in _UNSPACED:
         return gloss
     joins_after = after[:1].isalnum() and target.code != "ko"  # a Korean particle is written solid
     return " " * before[-1:].isalnum() + gloss + " " * joins_after

@@ -91,8 +91,9 @@ def test_accuracy_and_picture_of_given_links(cli, file, tmp_path):
     result = cli("align", corpus, "--links", links, "--gold", gold, "--picture", tmp_path / "p.svg", "--pair", 2)
     assert result.out == "AER 40.00, precision 66.67, recall 50.00, F 57.14\n"
     picture = ElementTree.parse(tmp_path / "p.svg")
-    assert [text.text for text in picture.findall("{*}text")] == ["a", "<b>", "c", "x&\ufffd", "y", "z"]
-    assert len(picture.findall("{*}rect")) == 1 + 3 + 3
+    assert [text.text for text in picture.findall("{*}text")][:6] == ["a", "<b>", "c", "x&\ufffd", "y", "z"]
+    assert [link.get("class") for link in picture.findall("{*}g")] == ["link", "link wrong", "link"]
+    assert len(picture.findall("{*}rect[@class='s-orange']")) == 3
     assert "AER 0.00" in cli("align", file("c", LINES), "--gold", file("g", LINKS[-9:])).err
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from lattice_mt import Translator
 from lattice_mt.align.links import links_as_lists, links_from_lists
-from lattice_mt.systems.documents import picture
+from lattice_mt.systems.bands import band_grids
 from lattice_mt.systems.folder import open_folder
 from lattice_mt.systems.literals import BARRED, with_placeholders
 from lattice_mt.text.corpus import number_words
@@ -76,7 +76,7 @@ def test_literals_always_come_through_and_unknown_characters_may(cli, cipher, do
 def test_a_picture_shows_the_band_leaving_the_diagonal(cli, cipher, documents, tmp_path):
     cli(*TRAIN, "--documents", documents, "--out", tmp_path / "model")
     source, target = zip(*cipher.pairs(40), strict=True)
-    found = picture(open_folder(tmp_path / "model"), "\n".join(source), "\n".join(target[20:]), size=10)
+    found = band_grids(open_folder(tmp_path / "model"), "\n".join(source), "\n".join(target[20:]), size=10)
     assert found.straight.shape == found.following.shape == (10, 10)
     assert found.straight[2, :4].sum() > 0.9 < found.following[2, 5:].sum()
 

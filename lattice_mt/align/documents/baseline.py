@@ -9,17 +9,17 @@ from lattice_mt.align.documents.cutting import Evidence, odds_of
 from lattice_mt.text import characters
 from lattice_mt.text.corpus import Sentences, number_words
 
-Entry = tuple[str, str]
+TermPair = tuple[str, str]
 LEAST_STRENGTH = 0.005  # p(target | source) × p(source | target), for an induced entry
 
 
-def induce_dictionary(alphabets: Sequence[list[str]], tables: Sequence[np.ndarray]) -> list[Entry]:
+def induce_dictionary(alphabets: Sequence[list[str]], tables: Sequence[np.ndarray]) -> list[TermPair]:
     """The character pairs that both directions of the first pass believe in."""
     ones, others = np.nonzero(tables[0].T * tables[1] > LEAST_STRENGTH)
     return [(alphabets[0][one], alphabets[1][other]) for one, other in zip(ones, others, strict=True)]
 
 
-def dictionary_evidence(texts: Sequence[Sentences], entries: Iterable[Entry], latin: bool) -> list[Evidence]:
+def dictionary_evidence(texts: Sequence[Sentences], entries: Iterable[TermPair], latin: bool) -> list[Evidence]:
     """A token that is spelled alike on both sides, as a number is, counts as an entry too."""
     alike = set(texts[0].words) & set(texts[1].words)
     pairs = {*entries, *((word, word) for word in alike)}

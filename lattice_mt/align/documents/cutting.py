@@ -87,9 +87,8 @@ def excerpts(text: Sentences, spans: np.ndarray) -> Sentences:
     """Each span of the corpus as a sentence."""
     lengths = spans[:, 1] - spans[:, 0]
     offsets = np.append(0, np.cumsum(lengths))
-    return Sentences(
-        text.ids[np.arange(offsets[-1]) + np.repeat(spans[:, 0] - offsets[:-1], lengths)], offsets, text.words
-    )
+    positions = np.arange(offsets[-1]) + np.repeat(spans[:, 0] - offsets[:-1], lengths)
+    return Sentences(text.ids[positions], offsets, text.words)
 
 
 def _local(side: Side) -> Side:

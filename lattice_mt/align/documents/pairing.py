@@ -13,7 +13,7 @@ import numpy as np
 from lattice_mt.align.documents import banded
 from lattice_mt.align.documents.anchors import Anchors, find_anchors, following_bands, respellings
 from lattice_mt.align.documents.banded import Direction, fold, rows_of, straight_band, train_both
-from lattice_mt.align.documents.baseline import Entry, dictionary_evidence, induce_dictionary
+from lattice_mt.align.documents.baseline import TermPair, dictionary_evidence, induce_dictionary
 from lattice_mt.align.documents.cutting import PIECE, Evidence, cut, odds_of
 from lattice_mt.align.documents.growing import grow_diag_final_and
 from lattice_mt.align.links import Links
@@ -46,7 +46,7 @@ class Settings(NamedTuple):
             raise InputError("only documents with --method baseline use a dictionary; add that, or leave out --dict")
 
 
-class Lexicon(NamedTuple):
+class BandModel(NamedTuple):
     """What banded EM learnt. The first table makes the target, and the second the source."""
 
     alphabets: Sequence[list[str]]
@@ -58,7 +58,7 @@ class Pairing(NamedTuple):
     links: Links | None  # within the pieces, if the method makes its own
     matches: np.ndarray  # for each document, the share of its shorter side that lies in sure pieces
     left_out: np.ndarray  # for each document
-    lexicon: Lexicon
+    learnt: BandModel
     perplexities: dict[str, dict[str, list[float]]]  # by pass, then by the side that is made
 
 
@@ -66,7 +66,7 @@ def pair_documents(
     source: Sentences,
     target: Sentences,
     settings: Settings,
-    dictionary: Sequence[Entry] = (),
+    dictionary: Sequence[TermPair] = (),
     latin: bool = False,
     threads: Threads = None,
 ) -> Pairing:
@@ -74,33 +74,30 @@ def pair_documents(
     texts, folded = (source, target), (fold(source), fold(target))
     perplexities: dict[str, dict[str, list[float]]] = {}
 
-    def run(name: str, bands: Sequence[banded.Band], iterations: int, starts: Sequence[np.ndarray | None]) -> Lexicon:
-        lexicon, perplexities[name] = learn_lexicon(name, folded, bands, iterations, starts, threads)
-        return lexicon
+    def run(name: str, bands: Sequence[banded.Band], iterations: int, starts: Sequence[np.ndarray | None]) -> BandModel:
+        learnt, perplexities[name] = learn_band_model(name, folded, bands, iterations, starts, threads)
+        return learnt
 
     bands = straight_bands(source, target, settings.band_power)
-    lexicon = run("straight band", bands, settings.iterations, (None, None))
+    learnt = run("straight band", bands, settings.iterations, (None, None))
     if settings.method == "plain":
-        best = in_threads(
-            lambda both: banded.best_links(*both), zip(directions(folded, bands), lexicon.tables, strict=True), threads
-        )
+        both = zip(directions(folded, bands), learnt.tables, strict=True)
+        best = in_threads(lambda one_way: banded.best_links(*one_way), both, threads)
         links, unknown = grow_diag_final_and(source, target, *best), np.full(len(source), np.nan)
-        return Pairing(_whole(source, target), links, unknown, np.zeros(len(source), bool), lexicon, perplexities)
+        return Pairing(_whole(source, target), links, unknown, np.zeros(len(source), bool), learnt, perplexities)
     del bands
 
     if settings.method == "baseline":
-        entries = dictionary or induce_dictionary(*lexicon)
-        evidence, paths = (
-            dictionary_evidence(texts, entries, latin),
-            [Anchors(*np.zeros((2, 0), np.int64))] * len(source),
-        )
+        entries = dictionary or induce_dictionary(*learnt)
+        evidence = dictionary_evidence(texts, entries, latin)
+        paths = [Anchors(*np.zeros((2, 0), np.int64))] * len(source)
     else:
         for number, iterations in enumerate(FOLLOWING_ITERATIONS, 1):
-            paths = find_paths(source, target, lexicon, threads)
+            paths = find_paths(source, target, learnt, threads)
             # A pair that the last band never met must still be able to grow.
-            starts = [table + np.float32(0.1 / len(table)) for table in lexicon.tables]
-            lexicon = run(f"following band {number}", following_bands(source, target, paths), iterations, starts)
-        evidence = [_evidence(*folded, lexicon.tables[1]), _evidence(*folded[::-1], lexicon.tables[0])]
+            starts = [table + np.float32(0.1 / len(table)) for table in learnt.tables]
+            learnt = run(f"following band {number}", following_bands(source, target, paths), iterations, starts)
+        evidence = [_evidence(*folded, learnt.tables[1]), _evidence(*folded[::-1], learnt.tables[0])]
     with stage("cutting into pieces"):
         pieces = cut(texts, evidence, paths, threads)
     matches = _matches(pieces, source, target)
@@ -109,17 +106,17 @@ def pair_documents(
         log.warning("most documents match poorly, so none is left out: they are too few to learn from, or mispaired")
     left_out = (matches < LEAST_MATCH) & (np.maximum(source.lengths, target.lengths) >= LEAST_JUDGED)
     left_out &= settings.method == "follow" and can_tell and not settings.keep_all
-    return Pairing(pieces[~left_out[pieces["document"]]], None, matches, left_out, lexicon, perplexities)
+    return Pairing(pieces[~left_out[pieces["document"]]], None, matches, left_out, learnt, perplexities)
 
 
-def learn_lexicon(
+def learn_band_model(
     name: str,
     folded: Sequence[Sentences],
     bands: Sequence[banded.Band],
     iterations: int,
     starts: Sequence[np.ndarray | None] = (None, None),
     threads: Threads = None,
-) -> tuple[Lexicon, dict[str, list[float]]]:
+) -> tuple[BandModel, dict[str, list[float]]]:
     """One pass of banded EM in both directions, and each side's perplexity after each iteration."""
     with stage(f"banded EM, {name}"):
         forward, reverse = train_both(directions(folded, bands), iterations, starts, threads)
@@ -129,7 +126,7 @@ def learn_lexicon(
     }
     for side, curve in curves.items():
         log.info("  perplexity of the %s: %s", side, " → ".join(map(str, curve)))
-    return Lexicon([text.words for text in folded], [forward.table, reverse.table]), curves
+    return BandModel([text.words for text in folded], [forward.table, reverse.table]), curves
 
 
 def straight_bands(source: Sentences, target: Sentences, power: float) -> tuple[banded.Band, banded.Band]:
@@ -140,9 +137,9 @@ def directions(folded: Sequence[Sentences], bands: Sequence[banded.Band]) -> tup
     return Direction(folded[0], folded[1], bands[0]), Direction(folded[1], folded[0], bands[1])
 
 
-def find_paths(source: Sentences, target: Sentences, lexicon: Lexicon, threads: Threads = None) -> list[Anchors]:
+def find_paths(source: Sentences, target: Sentences, learnt: BandModel, threads: Threads = None) -> list[Anchors]:
     words = source.words, target.words
-    ways = respellings(words, list(map(rows_of, words, lexicon.alphabets)), lexicon.tables)
+    ways = respellings(words, list(map(rows_of, words, learnt.alphabets)), learnt.tables)
 
     def path(n: int) -> Anchors:
         one, other = (text.ids[text.offsets[n] : text.offsets[n + 1]] for text in (source, target))

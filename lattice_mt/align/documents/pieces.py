@@ -3,7 +3,7 @@
 import numpy as np
 
 from lattice_mt.align.documents.baseline import induce_dictionary
-from lattice_mt.align.documents.pairing import Lexicon
+from lattice_mt.align.documents.pairing import BandModel
 from lattice_mt.align.links import Links
 from lattice_mt.align.words import apply_aligner, train_aligner
 from lattice_mt.kernels import Threads
@@ -15,18 +15,18 @@ _SPACED = 0.1  # the least share of spaces, in a language that puts them between
 
 
 def link_pieces(
-    source: Sentences, target: Sentences, lexicon: Lexicon, model: str, rule: str, threads: Threads, seed: int = 0
+    source: Sentences, target: Sentences, learnt: BandModel, model: str, rule: str, threads: Threads, seed: int = 0
 ) -> Links:
     """A space that only one language writes translates nothing. Left unlinked, it may join a phrase on either side."""
     spacing = [np.array([word in (SPACE, PARAGRAPH) for word in text.words])[text.ids] for text in (source, target)]
     if min(marks.mean() for marks in spacing) > _SPACED:
-        return _link(source, target, lexicon, model, rule, threads, seed)
+        return _link(source, target, learnt, model, rule, threads, seed)
     places = [np.flatnonzero(~marks).astype(np.int32) for marks in spacing]
     one, other = (
         Sentences(text.ids[own], np.searchsorted(own, text.offsets), text.words)
         for text, own in zip((source, target), places, strict=True)
     )
-    links = _link(one, other, lexicon, model, rule, threads, seed)
+    links = _link(one, other, learnt, model, rule, threads, seed)
 
     def put_back(ends: np.ndarray, bare: Sentences, own: np.ndarray, text: Sentences) -> np.ndarray:
         bare_starts, starts = (
@@ -34,13 +34,12 @@ def link_pieces(
         )
         return own[ends + bare_starts] - starts
 
-    return Links(
-        put_back(links.source, one, places[0], source), put_back(links.target, other, places[1], target), links.offsets
-    )
+    sources, targets = put_back(links.source, one, places[0], source), put_back(links.target, other, places[1], target)
+    return Links(sources, targets, links.offsets)
 
 
 def _link(
-    source: Sentences, target: Sentences, lexicon: Lexicon, model: str, rule: str, threads: Threads, seed: int
+    source: Sentences, target: Sentences, learnt: BandModel, model: str, rule: str, threads: Threads, seed: int
 ) -> Links:
     """An alphabet is learnt from little text, so the aligner trains on a sample, which favours the cheap short pairs.
 
@@ -51,7 +50,7 @@ def _link(
     sample = np.zeros(len(cells), bool)
     sample[order[np.cumsum(cells[order]) <= SAMPLE_CELLS]] = True
     known = set(source.words), set(target.words)
-    induced = [] if sample.all() else induce_dictionary(*lexicon)
+    induced = [] if sample.all() else induce_dictionary(*learnt)
     entries = [(one, other) for one, other in induced if one in known[0] and other in known[1]]
     sampled = source.select(sample), target.select(sample)
     aligner = train_aligner(*sampled, model, symmetrize=rule, dictionary=entries, threads=threads, seed=seed)

@@ -110,7 +110,8 @@ def lay_out(
         shapes += _card(card, xs[card.start], xs[card.end], top, shown.best, marks)
     shapes += source_row(source, xs)
     for state, x in enumerate(xs):
-        shapes += [circle(x, _STATES_Y, 11.5, Pen("faint"), "paper")] * (state == len(lattice.source))
+        if state == len(lattice.source):
+            shapes.append(circle(x, _STATES_Y, 11.5, Pen("faint"), "paper"))
         shapes.append(circle(x, _STATES_Y, 9, Pen("faint"), "paper"))
         shapes.append(Text(x, _STATES_Y + 3.5, str(state), 10 if state < 100 else 8, "faint", "middle"))
     height = max([_CARDS_Y, *(top + _height(card) for card, top in zip(shown.cards, tops, strict=True))]) + _GAP
@@ -140,14 +141,16 @@ def to_dot(lattice: Lattice, shown: Shown) -> str:
     lines = ["digraph lattice {", f'rankdir=LR fontname="sans-serif" fontsize=11 label=<{caption}>']
     lines += ['node [shape=circle fontname="sans-serif" fontsize=10 width=0.3]']
     lines += ['edge [fontname="sans-serif" fontsize=11]']
-    lines += [f"{shown.size} [shape=doublecircle]"] * (shown.size == len(lattice.source))
+    if shown.size == len(lattice.source):
+        lines.append(f"{shown.size} [shape=doublecircle]")
     for card in shown.cards:
         source = " ".join(lattice.source[card.start : card.end]).strip()
-        rows = [f"<i>{dot_text(source)}</i>"] * bool(source)
+        rows = [f"<i>{dot_text(source)}</i>"] if source else []
         for n, arc in card.arcs.items():
             text = dot_text(f"{_label(arc)} / {_cost(arc)}")
             rows.append(f"<b>{text}</b>" if n in shown.best else text)
-        rows += [f"{card.hidden} more"] * bool(card.hidden)
+        if card.hidden:
+            rows.append(f"{card.hidden} more")
         lines.append(f"{card.start} -> {card.end} [label=<{'<br/>'.join(rows)}> {dot_pen(_pen(card, shown.best))}]")
     return "\n  ".join(lines) + "\n}\n"
 
@@ -183,7 +186,7 @@ def _card(
         words = Text(left + 7, y + 14, shortened(_label(arc)), bold=n in best)
         cost = Text(right - 6, y + 14, _cost(arc), 10, "faint", "end")
         attributes = {"class": "arc best" if n in best else "arc", "data-arc": n, **marks.get(n, {})}
-        yield Group([back, words, cost], attributes, _label(arc) * (words.text != _label(arc)))
+        yield Group([back, words, cost], attributes, "" if words.text == _label(arc) else _label(arc))
         y += _ROW
     if card.hidden:
         more = Text(left + 7, y + 11, f"{card.hidden} more", 10, "faint")

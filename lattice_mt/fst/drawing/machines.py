@@ -72,7 +72,8 @@ def choose(machine: Machine, most: int = STATES) -> Shown:
     for edge in ranked:
         if len(edges) < room and (edge[0] in states or machine.size <= most):
             add(edge)
-    states.update(machine.finals if machine.size <= most else ())
+    if machine.size <= most:
+        states.update(machine.finals)
     chosen = {edge: sorted(bundles[edge], key=lambda arc: arc.cost) for edge in sorted(edges)}
     return Shown(sorted(states), chosen, set(pairwise(best)))
 
@@ -110,13 +111,13 @@ def lay_out(machine: Machine, shown: Shown) -> Picture:
     for node in graph["objects"][1:]:
         state, (x, y) = int(node["name"]), point(node["pos"])
         shapes.append(circle(x, y, radii[state], Pen("ink"), "rail" if state in cut else "paper"))
-        shapes += [circle(x, y, radii[state] - 3, Pen("ink"), None)] * (state in machine.finals)
+        if state in machine.finals:
+            shapes.append(circle(x, y, radii[state] - 3, Pen("ink"), None))
         shapes.append(Text(x, y + 4, _name(machine, state), 11, anchor="middle"))
     pens = {_pen(edge, shown) for edge in shown.edges}
-    picture = Picture(
-        right + 2 * MARGIN, bottom + 2 * MARGIN, [*shapes, *labels], f"A machine of {machine.size} states"
-    )
-    note = _note(machine, shown) + " Shaded states have hidden arcs." * bool(cut)
+    title = f"A machine of {machine.size} states"
+    picture = Picture(right + 2 * MARGIN, bottom + 2 * MARGIN, [*shapes, *labels], title)
+    note = _note(machine, shown) + (" Shaded states have hidden arcs." if cut else "")
     return with_legend(picture, {name: pen for name, pen in _LEGEND.items() if pen in pens}, note)
 
 
@@ -142,9 +143,8 @@ def _distances(origins: Mapping[int, float], costs: Mapping[Edge, float]) -> Tre
         try:
             order = {state: -n for n, state in enumerate(TopologicalSorter(onward).static_order())}
         except CycleError:
-            onward.update(
-                {state: {end: max(cost, _STEP) for end, cost in own.items()} for state, own in onward.items()}
-            )
+            for (start, end), cost in costs.items():
+                onward[start][end] = max(cost, _STEP)
     tree: Tree = {state: (cost, None) for state, cost in origins.items()}
     queue, done = sorted((order.get(state, 0) if order else cost, state) for state, cost in origins.items()), set()
     while queue:

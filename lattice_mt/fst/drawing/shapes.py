@@ -145,7 +145,8 @@ def _elements(shapes: Sequence[Shape]) -> Iterator[str]:
                 yield f"<rect {place.replace('.0', '')} {_paint(pen, fill)}/>"
             case Group(members, attributes, title):
                 yield "<g" + "".join(f' {name}="{_escaped(str(value))}"' for name, value in attributes.items()) + ">"
-                yield from [f"<title>{_escaped(title)}</title>"] if title else ()
+                if title:
+                    yield f"<title>{_escaped(title)}</title>"
                 yield from _elements(members)
                 yield "</g>"
 

@@ -132,6 +132,6 @@ def test_links_skip_the_spaces_of_one_side_and_keep_their_places(cipher, monkeyp
     monkeypatch.setattr(pieces, "SAMPLE_CELLS", 30_000)
     paired = pair(clean_documents(cipher), Settings())
     source, target = (excerpts(getattr(paired, side), paired.pairing.pieces[side]) for side in ("source", "target"))
-    links = pieces.link_pieces(source, target, paired.pairing.lexicon, "joint", "grow-diag-final-and", 1)
+    links = pieces.link_pieces(source, target, paired.pairing.learnt, "joint", "grow-diag-final-and", 1)
     for other, found in zip(target, links_as_lists(links), strict=True):
         assert found == list(enumerate(j for j, word in enumerate(other) if word != "<sp>"))
