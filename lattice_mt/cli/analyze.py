@@ -35,9 +35,8 @@ def run(arguments: argparse.Namespace) -> None:
             log.warning("%s:%d: %s", name_of(arguments.input or STANDARD_INPUT), number, error)
             readings = []
         if arguments.json:
-            print(
-                json.dumps({"word": word, "readings": [reading._asdict() for reading in readings]}, ensure_ascii=False)
-            )
+            record = {"word": word, "readings": [reading._asdict() for reading in readings]}
+            print(json.dumps(record, ensure_ascii=False))
         else:
             print(*(f"{lemma} {pos} {endings}" for lemma, pos, endings, _ in readings), sep="\t")
 

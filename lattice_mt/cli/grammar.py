@@ -19,6 +19,7 @@ from lattice_mt.cli.options import add_encoding, input_lines, whole_number
 from lattice_mt.errors import InputError
 from lattice_mt.grammar.loading import load_grammar
 from lattice_mt.grammar.machine import DEFAULT_LIMIT, MAX_INPUT_LENGTH, Grammar, Result
+from lattice_mt.grammar.sizes import count_arcs
 from lattice_mt.progress import log
 from lattice_mt.text.files import STANDARD_INPUT, name_of
 
@@ -35,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
         action.add_argument("file", metavar="FILE", help="a .grammar file, or korean, english or japanese")
         action.add_argument("--quiet", action="store_true", default=argparse.SUPPRESS, help="show no progress")
+        add_encoding(action)
         action.set_defaults(action=name)
         return action
 
@@ -47,20 +49,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     text = applying.add_argument("text", metavar="[TEXT]", help="default: the lines of --input or of standard input")
     text.required = False
     applying.add_argument("--input", metavar="FILE", help="read the text from this file")
-    add_encoding(applying)
     direction = applying.add_mutually_exclusive_group()
     direction.add_argument("--down", dest="up", action="store_false", default=False, help="generate (the default)")
     direction.add_argument("--up", action="store_true", help="analyze")
     applying.add_argument("--rule", metavar="NAME", help="default: the last definition")
     applying.add_argument("--trace", action="store_true", help="show the string after each rule that changed it")
     applying.add_argument("--costs", action="store_true", help="show each output's cost")
-    applying.add_argument(
-        "--nbest", type=whole_number(1, 10_000), default=DEFAULT_LIMIT, metavar="N", help="default: 100"
-    )
+    count = whole_number(1, 10_000)
+    applying.add_argument("--nbest", type=count, default=DEFAULT_LIMIT, metavar="N", help=f"default: {DEFAULT_LIMIT}")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    grammar = load_grammar(arguments.file)
+    grammar = load_grammar(arguments.file, arguments.encoding, fenced=True)
     if arguments.action == "test":
         return _test(grammar)
     if arguments.action == "apply":
@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
     out = arguments.out or f"{Path(arguments.file).stem}.fst"
     grammar.save(out, arguments.rule)
     machine = grammar.transducer(arguments.rule)
-    sizes = f"{machine.num_states():,} states and {sum(map(machine.num_arcs, machine.states())):,} arcs"
+    sizes = f"{machine.num_states():,} states and {count_arcs(machine):,} arcs"
     log.info("Wrote %s: %s has %s", out, arguments.rule or grammar.main, sizes)
     return 0
 
@@ -97,12 +97,12 @@ def _report(grammar: Grammar, result: Result) -> Iterator[str]:
 def _apply(grammar: Grammar, arguments: argparse.Namespace) -> None:
     lines = enumerate(input_lines(arguments, []), 1)
     source = name_of(arguments.input or STANDARD_INPUT)
-    while batch := list(islice(lines, 1 if sys.stdin.isatty() and not arguments.input else _LINES_AT_ONCE)):
+    is_typed = sys.stdin.isatty() and not arguments.input
+    while batch := list(islice(lines, 1 if is_typed else _LINES_AT_ONCE)):
         for number, line in batch:
             if len(line) > MAX_INPUT_LENGTH and arguments.text is None:
-                raise InputError(
-                    f"over {MAX_INPUT_LENGTH:,} characters; give a word or a phrase a line", source, number
-                )
+                cause = f"over {MAX_INPUT_LENGTH:,} characters; give a word or a phrase a line"
+                raise InputError(cause, source, number)
         options = (arguments.rule, arguments.up, arguments.nbest)
         if arguments.costs:
             found = [[f"{text} <{cost:g}>" for text, cost in grammar.apply(line, *options)] for _, line in batch]

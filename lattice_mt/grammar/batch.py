@@ -11,13 +11,14 @@ import numpy as np
 import pynini
 import pywrapfst
 
+from lattice_mt.fst.bulk import FST_ARC
+from lattice_mt.grammar.sizes import count_arcs
 from lattice_mt.grammar.symbols import CODAS, ONSETS, OTHER, VOWELS, Alphabet
 from lattice_mt.kernels import inner, kernel
 
 # A string that needs more than this is left to composition, which merges paths and copes with endless ones.
 _MOST_STEPS, _MOST_OUTPUTS, _LONGEST_OUTPUT = 20_000, 128, 256
 _STATE = np.dtype([("final", "f4"), ("first", "u4"), ("arcs", "u4"), ("epsilons", "u4", 2)])
-_ARC = np.dtype([("input", "i4"), ("output", "i4"), ("cost", "f4"), ("target", "i4")])
 
 
 class ArcTable(NamedTuple):
@@ -42,12 +43,12 @@ def arc_table(machine: pynini.Fst) -> ArcTable:
     """`machine` must be sorted by input label."""
     # A const FST file ends in an array of states and an array of arcs.
     data = pywrapfst.convert(machine, "const").write_to_string()
-    arc_count = sum(map(machine.num_arcs, machine.states()))
-    arcs_at = len(data) - arc_count * _ARC.itemsize
-    arcs = np.frombuffer(data, _ARC, arc_count, arcs_at)
+    arc_count = count_arcs(machine)
+    arcs_at = len(data) - arc_count * FST_ARC.itemsize
+    arcs = np.frombuffer(data, FST_ARC, arc_count, arcs_at)
     states = np.frombuffer(data, _STATE, machine.num_states(), arcs_at - machine.num_states() * _STATE.itemsize)
     first = np.append(states["first"], arc_count).astype(np.int32)
-    columns = (arcs[name].copy() for name in ("input", "output", "cost", "target"))
+    columns = (arcs[name].copy() for name in ("input", "output", "cost", "next"))
     return ArcTable(machine.start(), states["final"].copy(), first, *columns)
 
 
@@ -190,8 +191,7 @@ def _join_syllables(codes: np.ndarray) -> np.ndarray:
     onset, vowel, coda = index_in(ONSETS), index_in(VOWELS), index_in(CODAS)
     starts = np.flatnonzero((onset[:-1] >= 0) & (vowel[1:] >= 0))
     codas = np.where(vowel[starts + 3] < 0, coda[starts + 2] + 1, 0)
-    padded[starts] = (
-        ord("가") + (onset[starts].astype(np.int32) * len(VOWELS) + vowel[starts + 1]) * (len(CODAS) + 1) + codas
-    )
+    open_syllables = onset[starts].astype(np.int32) * len(VOWELS) + vowel[starts + 1]
+    padded[starts] = ord("가") + open_syllables * (len(CODAS) + 1) + codas
     padded[starts + 1] = padded[starts[codas > 0] + 2] = -1
     return padded[padded >= 0][:-2]

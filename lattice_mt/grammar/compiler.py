@@ -1,8 +1,8 @@
 """Turns a grammar's statements into transducers."""
 
-from collections.abc import Iterator
-from functools import reduce
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import groupby, islice
 from typing import Any
 
 import pynini
@@ -12,32 +12,36 @@ from pynini import Fst
 from lattice_mt.grammar import algebra
 from lattice_mt.grammar.algebra import tidy
 from lattice_mt.grammar.machine import Example, Grammar
-from lattice_mt.grammar.mistakes import GrammarError, Place, suggestion
+from lattice_mt.grammar.mistakes import GrammarError, Place, suggestion, too_large
+from lattice_mt.grammar.sizes import TooLargeError, check_counts, count_arcs, within_limits
 from lattice_mt.grammar.sources import Sources
 from lattice_mt.grammar.symbols import Alphabet
-from lattice_mt.grammar.syntax import Node, Statement, text_of
+from lattice_mt.grammar.syntax import CLAUSES, Node, Statement, text_of
 
 MAX_RANGE = 2_000  # characters: each is an arc at every state of every rule
 MAX_CLASSIFIED = 20_000  # entries
 _DIRECTIONS: dict[str, algebra.Direction] = {"||": "sim", "//": "ltr", "\\\\": "rtl"}
 
 
-def compile_sources(sources: Sources, name: str) -> Grammar:
+def compile_sources(sources: Sources, name: str, announce: Callable[[str, Place], None] | None = None) -> Grammar:
+    """`announce` is told the name and place of each definition, as work on it begins."""
     definitions = [statement for statement in sources.statements if statement.tree.data == "definition"]
     if not definitions:
-        raise GrammarError(
-            'the grammar defines nothing; begin with a rule such as Rule = "a" -> "b";', Place(name, 1, 1)
-        )
+        cause = 'the grammar defines nothing; begin with a rule such as Rule = "a" -> "b";'
+        raise GrammarError(cause, Place(name, 1, 1))
     compiler = _Compiler(sources, {str(statement.tree.children[0]) for statement in definitions})
     last_in = {statement.file: str(statement.tree.children[0]) for statement in definitions}
     main = str(definitions[-1].tree.children[0])
     tests = [statement for statement in sources.statements if statement.tree.data == "test"]
     examples = [_example(test, last_in.get(test.file, main), compiler.names) for test in tests]
     for statement in definitions:
+        defined = str(statement.tree.children[0])
+        if announce:
+            announce(defined, statement.place())
         try:
             compiler.define(statement)
-        except RecursionError:
-            raise GrammarError("this is nested too deeply; name some of its parts", statement.place()) from None
+        except TooLargeError as limit:
+            raise too_large(defined, str(limit), statement.place()) from None
     machines = {name: machine.write_to_string() for name, machine in compiler.machines.items()}
     return Grammar(compiler.alphabet, machines, main, compiler.places, compiler.cascades, examples)
 
@@ -75,10 +79,22 @@ def _characters(statement: Statement, tree: Node) -> list[str]:
     if [len(text) for text in texts] != [1, 1] or texts[0] > texts[1]:
         raise GrammarError('a range runs from one character to a later one, as in "a".."z"', statement.place(tree))
     if ord(texts[1]) - ord(texts[0]) >= MAX_RANGE:
-        raise GrammarError(
-            f"a range holds at most {MAX_RANGE:,} characters; use . for any symbol", statement.place(tree)
-        )
+        cause = f"a range holds at most {MAX_RANGE:,} characters; use . for any symbol"
+        raise GrammarError(cause, statement.place(tree))
     return [chr(code) for code in range(ord(texts[0]), ord(texts[1]) + 1) if not 0xD800 <= code <= 0xDFFF]
+
+
+def _inside_out(tree: Node) -> list[tuple[Node, int | None]]:
+    """Each expression after its parts, with the label that .#. has there: only a rule's contexts give it one."""
+    found = []
+    waiting: list[tuple[Node, int | None]] = [(tree, None)]
+    while waiting:
+        node, edge = waiting.pop()
+        if node.data not in CLAUSES:
+            found.append((node, edge))
+        edges = [algebra.START, algebra.END] if node.data == "context" else [edge] * len(node.children)
+        waiting += [(part, edge) for part, edge in zip(node.children, edges, strict=True) if isinstance(part, Node)]
+    return found[::-1]
 
 
 class _Compiler:
@@ -90,7 +106,7 @@ class _Compiler:
         self.places: dict[str, Place] = {}
         self.cascades: dict[str, list[str]] = {}
         self.statement = sources.statements[0]
-        self.edge: int | None = None  # what .#. means in the context that is being compiled
+        self.built: dict[int, Fst] = {}  # by the id of an expression, until the one around it takes it
 
     def define(self, statement: Statement) -> None:
         self.statement = statement
@@ -114,7 +130,16 @@ class _Compiler:
         return name
 
     def build(self, tree: Node) -> Fst:
-        """A new machine for an expression."""
+        """A new machine for an expression. There is no recursion, so the caller's stack makes no difference."""
+        for node, edge in _inside_out(tree):
+            self.built[id(node)] = within_limits(self.combine(node, edge))
+        return self.take(tree)
+
+    def take(self, tree: Node) -> Fst:
+        return self.built.pop(id(tree))
+
+    def combine(self, tree: Node, edge: int | None) -> Fst:
+        """The machine for an expression whose parts are built."""
         parts = tree.children
         match tree.data:
             case "literal":
@@ -126,50 +151,62 @@ class _Compiler:
             case "anything":
                 return algebra.one_of(self.alphabet.labels)
             case "edge":
-                if self.edge is None:
+                if edge is None:
                     raise self.mistake(".#. belongs in a rule's context; write it there, after ||", tree)
-                return algebra.one_of([self.edge])
+                return algebra.one_of([edge])
             case "reference":
                 return self.look_up(parts[0]).copy()
             case "words":
                 encode, entries = self.alphabet.encode, self.word_lists[self.statement.place(parts[0])]
-                return tidy(
-                    algebra.string_pairs((encode(upper), encode(lower), cost) for upper, lower, cost in entries)
-                )
+                pairs = ((encode(upper), encode(lower), cost) for upper, lower, cost in entries)
+                return tidy(algebra.string_pairs(pairs))
             case "sequence":
-                return reduce(Fst.concat, map(self.build, parts))
-            case "union":
-                choices = []
-                while tree.data == "union":  # a loop, since a list of choices may be long
-                    tree, last = tree.children
-                    choices.append(last)
-                return tidy(self.build(tree).union(*map(self.build, reversed(choices))))
+                return algebra.fold(Fst.concat, self.take_all(parts))
+            case "choice":
+                return self.choice(parts)
             case "star" | "plus":
-                return tidy(self.build(parts[0]).closure(int(tree.data == "plus")))
+                return tidy(self.take(parts[0]).closure(int(tree.data == "plus")))
             case "optional":
-                return self.build(parts[0]).ques
+                return self.take(parts[0]).ques
             case "weighted":
-                return self.build(parts[0]).concat(_cost(parts[1]))
+                return self.take(parts[0]).concat(_cost(parts[1]))
             case "cross":
-                return pynini.cross(*(self.set(part, "each side of :") for part in parts))
-            case "intersection":
-                return pynini.intersect(*(self.set(part, "each side of &") for part in parts))
-            case "difference":
-                kept, removed = (self.set(part, "each side of -") for part in parts)
-                return pynini.difference(kept, algebra.unweighted(removed))
+                return pynini.cross(*(self.take_set(part, "each side of :") for part in parts))
             case "complement":
-                return pynini.difference(self.everything, algebra.unweighted(self.set(parts[0], "what follows ~")))
+                return algebra.difference(self.everything, [self.take_set(parts[0], "what follows ~")])
             case "cascade":
-                return algebra.cascade([tidy(self.build(part)) for part in parts])
+                return algebra.cascade([tidy(self.take(part)) for part in parts])
             case "priority":
-                return algebra.priority_union(self.build(parts[0]), tidy(self.build(parts[1])), self.everything)
+                return algebra.fold(partial(algebra.priority_union, everything=self.everything), self.take_all(parts))
             case "invert":
-                return self.build(parts[0]).invert()
+                return self.take(parts[0]).invert()
             case "upper" | "lower":
-                return tidy(self.build(parts[0]).project("input" if tree.data == "upper" else "output"))
+                return tidy(self.take(parts[0]).project("input" if tree.data == "upper" else "output"))
             case "classify":
                 return self.classify(parts[0])
         return self.rule(*parts)
+
+    def take_all(self, trees: Iterable[Node]) -> list[Fst]:
+        """The parts of what will be as large as all of them together."""
+        machines, states, arcs = list(map(self.take, trees)), 0, 0
+        for machine in machines:
+            states, arcs = states + machine.num_states(), arcs + count_arcs(machine)
+            check_counts(states, arcs)
+        return machines
+
+    def choice(self, parts: list[Node]) -> Fst:
+        """A list with |, & and - between its items. It goes from left to right, by runs of one operator."""
+        first, operators, items = parts[0], parts[1::2], parts[2::2]
+        machine = self.take(first)
+        for sign, run in groupby(zip(operators, items, strict=True), key=lambda pair: pair[0].children[0]):
+            trees = [tree for _, tree in run]
+            if sign == "|":
+                machine = tidy(machine.union(*self.take_all(trees)))
+                continue
+            role = f"each side of {sign}"
+            machine, others = self.as_set(machine, first, role), [self.take_set(tree, role) for tree in trees]
+            machine = algebra.intersection([machine, *others]) if sign == "&" else algebra.difference(machine, others)
+        return machine
 
     def strings(self, texts: list[str]) -> Fst:
         return algebra.string_pairs((symbols, symbols, 0) for symbols in map(self.alphabet.encode, texts))
@@ -184,24 +221,25 @@ class _Compiler:
         advice = suggestion(name, self.machines, f'define it first, or write "{name}" for the letters themselves')
         raise self.mistake(f"nothing is called {name}; {advice}", name)
 
-    def set(self, tree: Node, role: str) -> Fst:
-        machine = tidy(self.build(tree))
+    def take_set(self, tree: Node, role: str) -> Fst:
+        return self.as_set(self.take(tree), tree, role)
+
+    def as_set(self, machine: Fst, tree: Node, role: str) -> Fst:
+        machine = tidy(machine)
         if not algebra.is_set(machine):
-            raise self.mistake(
-                f"{role} must be a set of strings, but this changes them; try upper(...) or lower(...)", tree
-            )
+            cause = f"{role} must be a set of strings, but this changes them; try upper(...) or lower(...)"
+            raise self.mistake(cause, tree)
         return machine
 
     def classify(self, tree: Node) -> Fst:
-        table = tidy(self.build(tree))
+        table = tidy(self.take(tree))
         if algebra.is_finite(table):
             paths = table.paths(input_token_type="utf8", output_token_type="utf8").items()
             entries = [(ending, added, float(cost)) for ending, added, cost in islice(paths, MAX_CLASSIFIED + 1)]
             if len(entries) <= MAX_CLASSIFIED:
                 return tidy(algebra.classifier(entries, self.alphabet.labels))
-        raise self.mistake(
-            f"classify takes a list of at most {MAX_CLASSIFIED:,} ending:class pairs; drop any * or +", tree
-        )
+        cause = f"classify takes a list of at most {MAX_CLASSIFIED:,} ending:class pairs; drop any * or +"
+        raise self.mistake(cause, tree)
 
     def rule(self, *parts: Any) -> Fst:
         *changes, contexts, otherwise = parts
@@ -211,31 +249,23 @@ class _Compiler:
         direction, *places = contexts.children
         if direction != "||" and len(places) > 1:
             raise self.mistake(f"a rule with {direction} takes one context; write a rule for each", places[1])
-        sides = [
-            (self.context(left, algebra.START), self.context(right, algebra.END))
-            for left, right in (place.children for place in places)
-        ]
+        sides = [(self.context(place.children[0]), self.context(place.children[1])) for place in places]
         return algebra.rewrite_rule(change, sides, self.alphabet.labels, _DIRECTIONS[direction])
 
     def change(self, tree: Node, otherwise: Token | None) -> Fst:
         if len(tree.children) == 1:
-            return self.build(tree.children[0])
+            return self.take(tree.children[0])
         before, arrow, after = tree.children
-        target = self.set(before, "what a rule changes")
-        change = pynini.cross(target, self.set(after, "what a rule writes"))
+        target = self.take_set(before, "what a rule changes")
+        change = pynini.cross(target, self.take_set(after, "what a rule writes"))
         if arrow.type == "OPTIONAL_ARROW":
             return change | algebra.unweighted(target) + _cost(otherwise)
         if otherwise:
             raise self.mistake("else is the cost of skipping an optional rule; write (->) here", arrow)
         return change
 
-    def context(self, tree: Node | None, edge: int) -> Fst:
-        if tree is None:
-            return self.strings([""])
-        outer, self.edge = self.edge, edge
-        machine = algebra.unweighted(self.set(tree, "a context"))
-        self.edge = outer
-        return machine
+    def context(self, tree: Node | None) -> Fst:
+        return self.strings([""]) if tree is None else algebra.unweighted(self.take_set(tree, "a context"))
 
     def mistake(self, cause: str, part: Node | Token) -> GrammarError:
         return GrammarError(cause, self.statement.place(part))

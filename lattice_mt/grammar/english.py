@@ -1,7 +1,5 @@
 """English inflection, by the grammar in grammars/english.
 
->>> inflect("go", "verb")["past"]
-['went']
 >>> inflect_many([("mouse", "noun"), ("big", "adjective")])
 [{'plural': ['mice']}, {'comparative': ['bigger'], 'superlative': ['biggest']}]
 """
@@ -26,13 +24,8 @@ def english_grammar() -> Grammar:
     return load_grammar(shipped("grammars/english/english.grammar"))
 
 
-def inflect(lemma: str, pos: str) -> dict[str, list[str]]:
-    """The forms for each of `TAGS[pos]`, the usual one first. A lemma may be a phrase, and so may a form."""
-    return inflect_many([(lemma, pos)])[0]
-
-
 def inflect_many(words: Iterable[tuple[str, str]]) -> list[dict[str, list[str]]]:
-    """What `inflect` gives for each (lemma, pos)."""
+    """For each (lemma, pos), the forms for each of `TAGS[pos]`, the usual one first. Both may be phrases."""
     words = list(words)
     if unknown := {pos for _, pos in words} - TAGS.keys():
         raise InputError(f"unknown part of speech {min(unknown)!r}; use one of {', '.join(TAGS)}")

@@ -17,12 +17,13 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from lattice_mt.errors import InputError
+from lattice_mt.grammar.files import filled_rows
 from lattice_mt.grammar.loading import load_grammar
-from lattice_mt.grammar.machine import Grammar
+from lattice_mt.grammar.machine import Grammar, check_texts
 from lattice_mt.grammar.mistakes import suggestion
 from lattice_mt.grammar.symbols import TAG, join_syllables, split_syllables
 from lattice_mt.storage import shipped
-from lattice_mt.text.tables import read_rows
+from lattice_mt.text.files import read_lines
 
 PARTS_OF_SPEECH = ("verb", "adjective", "aux", "copula", "noun")
 MAX_LENGTH = 200  # characters in a word, or in a lemma with its endings
@@ -80,17 +81,10 @@ def conjugate_many(rows: Iterable[tuple[str, str | None, str]], rare: bool = Fal
 
 def analyze(word: str, everything: bool = False) -> list[Reading]:
     """The readings of `word`, likeliest first. `everything` adds far-fetched ones, and each spelling of the endings."""
-    return analyze_many([word], everything)[0]
-
-
-def analyze_many(words: Iterable[str], everything: bool = False) -> list[list[Reading]]:
-    grammar, beam = korean_grammar(), None if everything else _LIKELY_READINGS
-    found = []
-    for word in words:
-        outputs = grammar.apply(_checked(word), up=True, limit=MAX_READINGS, beam=beam)
-        matches = [(_READING.fullmatch(text), cost) for text, cost in outputs]
-        found.append([Reading(match[1], match[2], match[3], cost) for match, cost in matches if match])
-    return found
+    beam = None if everything else _LIKELY_READINGS
+    outputs = korean_grammar().apply(_checked(word), up=True, limit=MAX_READINGS, beam=beam)
+    matches = [(_READING.fullmatch(text), cost) for text, cost in outputs]
+    return [Reading(match[1], match[2], match[3], cost) for match, cost in matches if match]
 
 
 def part_of_speech(lemma: str) -> str:
@@ -127,8 +121,7 @@ def _conjugate(lemma: str, endings: str, pos: str | None, rare: bool) -> tuple[s
 def _checked(text: str) -> str:
     if len(text) > MAX_LENGTH:
         raise InputError(f"over {MAX_LENGTH} characters; give one word at a time")
-    if re.search("[\0\ud800-\udfff]", text):
-        raise InputError("this is not valid text in the terminal's encoding; put it in a file and use --input")
+    check_texts([text])
     return unicodedata.normalize("NFC", text).strip()
 
 
@@ -151,7 +144,8 @@ def _why_not(lemma: str, pos: str, endings: str, guessed: bool) -> str:
     if any(tag in grammar.alphabet.tags for tag in TAG.findall(lemma)):
         return f"{lemma!r} holds one of the grammar's tags; give the part of speech by itself"
     conjugable = pos != "noun" and fits(f"{lemma}<{pos}>+", "Lemma")
-    if not conjugable and (pos != "noun" or (guessed and not all(fits(part, "Particle") for part in parts))):
+    is_noun = pos == "noun" and (not guessed or all(fits(part, "Particle") for part in parts))
+    if not (conjugable or is_noun):
         if pos == "copula":
             return f"{lemma!r} is not a noun with the copula; write it as in 학생이다"
         if not re.fullmatch("[가-힣 ]+", lemma):
@@ -173,5 +167,4 @@ def _why_not(lemma: str, pos: str, endings: str, guessed: bool) -> str:
 
 @cache
 def _table(name: str) -> list[list[str]]:
-    rows = read_rows(shipped(f"grammars/korean/{name}"))
-    return [cells for _, cells in rows if cells and not cells[0].startswith("#")]
+    return [row.cells for row in filled_rows(read_lines(shipped(f"grammars/korean/{name}")), name)]

@@ -9,16 +9,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from lattice_mt.errors import InputError
+from lattice_mt.grammar.files import read_source
 from lattice_mt.grammar.machine import Example, Grammar
 from lattice_mt.grammar.mistakes import Place, suggestion
 from lattice_mt.grammar.symbols import Alphabet
 from lattice_mt.progress import log, stage
 from lattice_mt.storage import cache_folder, replacing, shipped
-from lattice_mt.text.files import read_text
 
 FORMAT_VERSION = 1
 _KEPT_IN_CACHE = 30  # grammars; every edit makes another
-_COMPILER_MODULES = ("algebra", "compiler", "sources", "symbols", "syntax")
+_COMPILER_MODULES = ("algebra", "compiler", "files", "sizes", "sources", "symbols", "syntax")
 
 
 def compile_grammar(text: str, folder: str | Path | None = None, name: str = "grammar") -> Grammar:
@@ -27,20 +27,23 @@ def compile_grammar(text: str, folder: str | Path | None = None, name: str = "gr
     return _compile(text, name, None if folder is None else Path(folder))[0]
 
 
-def load_grammar(path: str | Path) -> Grammar:
-    """The grammar in a file. A name such as "korean" stands for a grammar that we ship, unless it is a file."""
+def load_grammar(path: str | Path, encoding: str | None = None, fenced: bool = False) -> Grammar:
+    """The grammar in a file. A name such as "korean" stands for a grammar that we ship, unless it is a file.
+
+    `encoding` is that of its files that are not UTF-8. `fenced` compiles in a process with bounded memory and time.
+    """
     path = _locate(path)
-    text = read_text(path)
+    text = read_source(path, encoding)
     try:
         entry = cache_folder() / "grammars" / f"{_key(text, path)}.bin"
     except InputError as error:
         log.warning("%s", error)
-        return _compile(text, str(path), path.parent)[0]
+        return _compile(text, str(path), path.parent, encoding, fenced)[0]
     with suppress(OSError, ValueError, KeyError):  # no entry yet, a damaged one, or a word list that has gone
-        if grammar := _read_entry(entry, path.parent):
+        if grammar := _read_entry(entry, path.parent, encoding):
             return grammar
     with stage(f"Compiling {path.name}"):
-        grammar, texts = _compile(text, str(path), path.parent)
+        grammar, texts = _compile(text, str(path), path.parent, encoding, fenced)
     try:
         _write_entry(entry, grammar, texts, path.parent)
     except (OSError, InputError) as error:
@@ -67,16 +70,18 @@ def _locate(path: str | Path) -> Path:
     raise InputError(f"there is no such grammar; {advice}", path)
 
 
-def _compile(text: str, name: str, folder: Path | None) -> tuple[Grammar, dict[str, str]]:
+def _compile(
+    text: str, name: str, folder: Path | None, encoding: str | None = None, fenced: bool = False
+) -> tuple[Grammar, dict[str, str]]:
+    """The grammar, and the text of each file that it names."""
     # Imported here, so that a cached grammar does not wait for the parser.
     from lattice_mt.grammar.compiler import compile_sources
+    from lattice_mt.grammar.fence import compile_fenced
     from lattice_mt.grammar.sources import gather
 
-    try:
-        sources = gather(text, name, folder)
-    except RecursionError:
-        raise InputError("its imports are nested too deeply; import the files side by side", name) from None
-    return compile_sources(sources, name), sources.texts
+    sources = gather(text, name, folder, encoding)
+    grammar = compile_fenced(sources, name) if fenced else compile_sources(sources, name)
+    return grammar, sources.texts
 
 
 def _key(text: str, path: Path) -> str:
@@ -113,7 +118,7 @@ def _write_entry(entry: Path, grammar: Grammar, texts: dict[str, str], folder: P
         old.unlink(missing_ok=True)
 
 
-def _read_entry(entry: Path, folder: Path) -> Grammar | None:
+def _read_entry(entry: Path, folder: Path, encoding: str | None) -> Grammar | None:
     with entry.open("rb") as file:
         header = json.loads(file.readline())
         machines = {name: file.read(size) for name, size in header["sizes"].items()}
@@ -122,7 +127,7 @@ def _read_entry(entry: Path, folder: Path) -> Grammar | None:
         checksum = zlib.crc32(machine, checksum)
     if checksum != header["checksum"]:
         return None
-    if any(_digest(read_text(folder / name)) != digest for name, digest in header["files"].items()):
+    if any(_digest(read_source(folder / name, encoding)) != digest for name, digest in header["files"].items()):
         return None
 
     def placed(file: str, line: int, column: int) -> Place:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 MAX_INPUT_LENGTH = 1_000  # characters
 DEFAULT_LIMIT = 100  # outputs; a grammar may have endlessly many
 _SMALLEST_BATCH = 8_000  # below this, loading numba costs more than it saves
+_SMALLEST_LATER_BATCH = 100  # once it is loaded
 _SHOWN_IN_TRACE = 8
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
@@ -104,10 +105,10 @@ class Grammar:
         """The texts of what `apply` gives for each of `texts`. Thousands at once are many times faster."""
         key = (rule or self.main, up)
         found: list[list[str] | None] = [None] * len(texts)
-        if len(texts) >= (100 if key in self._tables else _SMALLEST_BATCH):
+        if len(texts) >= (_SMALLEST_LATER_BATCH if key in self._tables else _SMALLEST_BATCH):
             from lattice_mt.grammar import batch
 
-            _check(texts)
+            check_texts(texts)
             if key not in self._tables:
                 self._tables[key] = batch.arc_table(self._machine(rule, up))
             found = batch.walk(self._tables[key], texts, self.alphabet, limit, _widest_gap(beam))
@@ -189,7 +190,7 @@ class Grammar:
                 yield step
 
     def _encode(self, text: str) -> str:
-        _check([text])
+        check_texts([text])
         return self.alphabet.encode(text)
 
     def _lattice(self, symbols: str, machine: Fst) -> Fst:
@@ -204,9 +205,8 @@ class Grammar:
         few = max(limit, DEFAULT_LIMIT)
         paths = list(islice(_paths(lattice), few + 1)) if is_finite(lattice) else []
         if not 0 < len(paths) <= few:
-            paths = list(
-                _paths(pynini.shortestpath(lattice.project("output").rmepsilon(), nshortest=limit, unique=True))
-            )
+            cheapest = pynini.shortestpath(lattice.project("output").rmepsilon(), nshortest=limit, unique=True)
+            paths = list(_paths(cheapest))
         paths.sort()
         costs: dict[str, float] = {}
         for cost, symbols in paths:
@@ -219,11 +219,11 @@ def _widest_gap(beam: float | None) -> float:
     return math.inf if beam is None else beam - 0.0005  # costs are rounded to three places
 
 
-def _check(texts: Sequence[str]) -> None:
+def check_texts(texts: Sequence[str]) -> None:
     if max(map(len, texts)) > MAX_INPUT_LENGTH:
         raise InputError(f"the text is over {MAX_INPUT_LENGTH:,} characters long; give a word or a phrase at a time")
     if _NOT_TEXT.search("".join(texts)):
-        raise InputError("the text holds a null character or undecoded bytes; save it as UTF-8")
+        raise InputError("the text holds a null character or undecoded bytes; put it in a UTF-8 file and use --input")
 
 
 def _paths(lattice: Fst) -> Iterator[tuple[float, str]]:

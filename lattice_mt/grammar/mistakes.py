@@ -27,6 +27,11 @@ class GrammarError(InputError):
         return type(self), (self.cause, self.place)
 
 
+def too_large(name: str, limit: str, place: Place) -> GrammarError:
+    advice = "look for a long run of . after a *, or for parts that repeat each other, and simplify them"
+    return GrammarError(f"{name} needs over {limit}; {advice}", place)
+
+
 def suggestion(word: str, known: Iterable[str], otherwise: str) -> str:
     by_lower_case = {name.lower(): name for name in known}
     close = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7)

@@ -1,16 +1,20 @@
 """Gathers what a grammar is made of: its statements, those of the files that it imports, and its word lists."""
 
 import math
+import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from lark import Token
 
+from lattice_mt.grammar.files import filled_rows, read_source
 from lattice_mt.grammar.mistakes import GrammarError, Place, suggestion
 from lattice_mt.grammar.syntax import Node, Statement, parse, text_of
-from lattice_mt.text.files import read_text
-from lattice_mt.text.tables import Row, split_rows
+from lattice_mt.text.tables import Row
+
+MAX_IMPORT_DEPTH = 50  # files that each import the next
 
 
 class Entry(NamedTuple):
@@ -22,32 +26,40 @@ class Entry(NamedTuple):
 @dataclass
 class Sources:
     folder: Path | None  # no file outside it is read; with None, no file at all
+    encoding: str | None
     statements: list[Statement] = field(default_factory=list)
     word_lists: dict[Place, list[Entry]] = field(default_factory=dict)  # by where `words(...)` stands
     texts: dict[str, str] = field(default_factory=dict)  # by path from `folder`
 
 
-def gather(text: str, name: str, folder: Path | None) -> Sources:
-    sources = Sources(folder)
-    _add_file(sources, text, name, [Path(Path(name).name)])
+def gather(text: str, name: str, folder: Path | None, encoding: str | None = None) -> Sources:
+    sources, imported = Sources(folder, encoding), set[Path]()
+    # What is left of each file, from the main one to the one that is being read.
+    chain: dict[Path, Iterator[Statement]] = {Path(Path(name).name): iter(parse(text, name))}
+    while chain:
+        current = next(reversed(chain))
+        statement = next(chain[current], None)
+        if statement is None:
+            del chain[current]
+        elif statement.tree.data != "import_":
+            _add_statement(sources, statement, current)
+        elif (path := _read(sources, statement, statement.tree.children[0], current)) in chain:
+            raise GrammarError(f"{path} imports itself; move what is shared to a third file", statement.place())
+        elif path not in imported:
+            if len(chain) > MAX_IMPORT_DEPTH:
+                cause = f"the chain of imports is over {MAX_IMPORT_DEPTH} long; import the files side by side"
+                raise GrammarError(cause, statement.place())
+            imported.add(path)
+            chain[path] = iter(parse(sources.texts[str(path)], _shown(sources, path)))
     return sources
 
 
-def _add_file(sources: Sources, text: str, name: str, importers: list[Path]) -> None:
-    for statement in parse(text, name):
-        if statement.tree.data == "import_":
-            known = set(sources.texts)
-            path = _read(sources, statement, statement.tree.children[0], importers[-1])
-            if path in importers:
-                raise GrammarError(f"{path} imports itself; move what is shared to a third file", statement.place())
-            if str(path) not in known:
-                _add_file(sources, sources.texts[str(path)], _shown(sources, path), [*importers, path])
-            continue
-        sources.statements.append(statement)
-        for call in statement.nodes("words"):
-            path = _read(sources, statement, call.children[0], importers[-1])
-            entries = _entries(sources.texts[str(path)], _shown(sources, path), statement, call)
-            sources.word_lists[statement.place(call.children[0])] = entries
+def _add_statement(sources: Sources, statement: Statement, file: Path) -> None:
+    sources.statements.append(statement)
+    for call in statement.nodes("words"):
+        path = _read(sources, statement, call.children[0], file)
+        entries = _entries(sources.texts[str(path)], _shown(sources, path), statement, call)
+        sources.word_lists[statement.place(call.children[0])] = entries
 
 
 def _shown(sources: Sources, path: Path) -> str:
@@ -70,26 +82,38 @@ def _read(sources: Sources, statement: Statement, quoted: Token, importer: Path)
         raise GrammarError(f"{name} is outside the grammar's folder; copy it there", place)
     if not found:
         neighbours = [path.name for path in (root / importer.parent).iterdir()]
-        raise GrammarError(
-            f"there is no file {name}; {suggestion(name, neighbours, 'put it beside the grammar')}", place
-        )
+        advice = suggestion(name, neighbours, "put it beside the grammar")
+        raise GrammarError(f"there is no file {name}; {advice}", place)
     path = target.relative_to(root)
     if str(path) not in sources.texts:
-        sources.texts[str(path)] = read_text(sources.folder / path)
+        sources.texts[str(path)] = read_source(sources.folder / path, sources.encoding)
     return path
 
 
 def _entries(text: str, file: str, statement: Statement, call: Node) -> list[Entry]:
-    """The rows that a call of `words` selects. If it names no column, they are: upper, lower, weight."""
-    lines = ("" if line.lstrip('" ').startswith("#") else line for line in text.split("\n"))
-    rows = [row for row in split_rows(lines, file) if any(row.cells)]
-    options = call.children[1:]
-    if not options:
-        if crowded := [row for row in rows if any(row.cells[3:])]:
-            cause = 'too many columns; give the file a header and name the columns, as in words("file", lemma : form)'
-            raise GrammarError(cause, Place(file, crowded[0].line, 1))
-        return [Entry(_cell(row, 0), _cell(row, 1) or _cell(row, 0), _weight(row, 2, file)) for row in rows]
+    """The rows that a call of `words` selects."""
+    lines = text.replace("\N{NO-BREAK SPACE}", " ").split("\n")
+    rows, options = list(filled_rows(lines, file)), call.children[1:]
+    if options:
+        return _named_entries(rows, file, statement, options)
+    if crowded := [row for row in rows if any(row.cells[3:])]:
+        cause = 'too many columns; give the file a header and name the columns, as in words("file", lemma : form)'
+        raise GrammarError(cause, Place(file, crowded[0].line, 1))
+    if _may_have_title(rows, lines):
+        cause = "this may be a title; if so, begin it with #, and if not, remove the empty row below it"
+        raise GrammarError(cause, Place(file, rows[0].line, 1))
+    return [Entry(_cell(row, 0), _cell(row, 1) or _cell(row, 0), _weight(row, 2, file)) for row in rows]
 
+
+def _may_have_title(rows: list[Row], lines: list[str]) -> bool:
+    """Whether the first row alone has one cell, and stands apart from the rest."""
+    if len(rows) < 2 or len(rows[0].cells) > 1:
+        return False
+    line_below = lines[rows[0].line]
+    return not line_below.strip('\t,;" ') and all(len(row.cells) > 1 for row in rows[1:])
+
+
+def _named_entries(rows: list[Row], file: str, statement: Statement, options: list[Node]) -> list[Entry]:
     names = [part for option in options for part in option.children if part is not None and part.type == "NAME"]
     has_names = [all(name.lower() in map(str.lower, row.cells) for name in names) for row in rows[:2]]
     rows = rows[1:] if has_names == [False, True] else rows  # a title above the header
@@ -115,13 +139,13 @@ def _entries(text: str, file: str, statement: Statement, call: Node) -> list[Ent
 
 
 def _cell(row: Row, column: int) -> str:
-    return row.cells[column].strip() if column < len(row.cells) else ""
+    return row.cells[column] if column < len(row.cells) else ""
 
 
 def _weight(row: Row, column: int, file: str) -> float:
     cell = _cell(row, column)
     try:
-        weight = float(cell.replace(",", ".") or 0)
+        weight = float(unicodedata.normalize("NFKC", cell).replace(",", ".") or 0)
     except ValueError:
         weight = math.nan
     if not 0 <= weight < 1e6:

@@ -1,12 +1,15 @@
 """The notation of grammars: text in, a tree for each statement out. docs/grammars.md is its reference."""
 
 import re
+from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple, cast
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from lattice_mt.grammar.mistakes import GrammarError, Place, suggestion
+
+MAX_NESTING = 200  # operators within operators; a list of any length is one
 
 NOTATION = r"""
 start: (definition | import_ | test)*
@@ -15,7 +18,7 @@ import_: "import" STRING ";"
 test: "test" [NAME ":"] STRING (ARROW | BACK_ARROW) expected ";"
 expected: STRING ("," STRING)* ("," MORE)? | "none"
 
-?expression: cascade | expression ".P." cascade -> priority
+?expression: cascade | cascade (".P." cascade)+ -> priority
 ?cascade: step ((".o." | "@") step)*
 ?step: choice | rule | choice ".x." choice -> cross
 rule: change ("," change)* [contexts] ["else" WEIGHT]
@@ -23,10 +26,8 @@ change: choice (ARROW | OPTIONAL_ARROW) choice | "rewrite" "(" expression ")"
 contexts: DIRECTION context ("," context)*
 context: [choice] "_" [choice]
 
-?choice: sequence
-    | choice "|" sequence -> union
-    | choice "&" sequence -> intersection
-    | choice "-" sequence -> difference
+?choice: sequence (operator sequence)*
+!operator: "|" | "&" | "-"
 ?sequence: pair+
 ?pair: repeated | repeated ":" repeated -> cross
 ?repeated: atom
@@ -65,6 +66,8 @@ MORE: "..."
 %ignore /\s+/
 %ignore /#[^\n]*/
 """
+# The lines of NOTATION that are no expression by themselves.
+CLAUSES = frozenset(["definition", "operator", "change", "contexts", "context", "columns", "condition"])
 _STRAY_CHARACTERS = {
     '"': 'this string never ends; close it with " on the same line',
     "'“”‘’": 'strings take straight double quotes, as in "abc"',
@@ -73,6 +76,14 @@ _STRAY_CHARACTERS = {
     "/": "a rule's context comes after ||, as in A -> B || Left _ Right",
     "!%": "a comment begins with #, and a literal character goes in double quotes",
     "$": "for strings that contain A, write .* A .*",
+}
+_STRAY_TOKENS = {
+    ("_",): "a context comes after || and has one _, as in A -> B || Left _ Right",
+    (")", "]"): "look for a bracket too many, or an expression that is missing before it",
+    ("<-",): "a weight cannot be negative; put a cost on the other choices instead",
+    ("->", "(->)"): "a rule has one arrow; join two changes with a comma, or two rules with .o.",
+    ("?",): "? follows what is optional; for any one symbol, write .",
+    ("+", "*", "-"): 'for the character itself, write "{}"',
 }
 
 
@@ -97,17 +108,33 @@ class Statement(NamedTuple):
 
 def parse(text: str, file: str) -> list[Statement]:
     try:
-        return [Statement(file, cast(Node, tree)) for tree in _parser().parse(text).children]
+        statements = [Statement(file, cast(Node, tree)) for tree in _parser().parse(text).children]
     except UnexpectedCharacters as error:
         causes = [cause for characters, cause in _STRAY_CHARACTERS.items() if error.char in characters]
         cause = causes[0] if causes else f"{error.char!r} means nothing here; if it is text, put it in double quotes"
         raise GrammarError(cause, Place(file, error.line, error.column)) from None
     except UnexpectedToken as error:
         raise _misplaced(error, text, file) from None
+    for statement in statements:
+        for node, depth in _depths(statement.tree):
+            if depth > MAX_NESTING:
+                cause = f"this lies within over {MAX_NESTING} operators; give some of the parts names of their own"
+                raise GrammarError(cause, statement.place(node))
+    return statements
 
 
 def text_of(token: Token) -> str:
     return re.sub(r"\\(.)", r"\1", token[1:-1]) if token.type == "STRING" else str(token)
+
+
+def _depths(tree: Node) -> Iterator[tuple[Node, int]]:
+    """Each node in the order of the text, with the number of operators around it."""
+    waiting = [(tree, 0)]
+    while waiting:
+        node, depth = waiting.pop()
+        yield node, depth
+        inner_depth = depth if node.data in CLAUSES else depth + 1
+        waiting += [(child, inner_depth) for child in reversed(node.children) if isinstance(child, Node)]
 
 
 @cache
@@ -131,10 +158,8 @@ def _misplaced(error: UnexpectedToken, text: str, file: str) -> GrammarError:
     if not statement:
         return at(token, f"a statement cannot begin with `{token}`; write Name = ...; with a name in Latin letters")
     if len(statement) == 1 and statement[0].type == "NAME":
-        otherwise = f"put = after the name {statement[0]}"
-        return at(
-            statement[0], "this is no statement; " + suggestion(statement[0], ["define", "import", "test"], otherwise)
-        )
+        advice = suggestion(statement[0], ["define", "import", "test"], f"put = after the name {statement[0]}")
+        return at(statement[0], f"this is no statement; {advice}")
     if token == "=" and len(statement) > 2 and statement[-1].line != statement[-2].line:
         return after(statement[-2], "the statement does not end; put ; here")
     if "SEMICOLON" in allowed and (at_end or token in ("test", "import", "define") or token.line != before[-1].line):
@@ -146,30 +171,22 @@ def _misplaced(error: UnexpectedToken, text: str, file: str) -> GrammarError:
                 depth += (seen == opening) - (seen == closing)
                 if depth > 0:
                     return at(seen, f"this {opening} is never closed; add {closing}")
-    if statement[0] == "test":
-        cause = 'write an example as test "input" -> "output"; with both in double quotes'
-    elif "UNDERSCORE" in allowed:
-        cause = "a context needs _ where the change happens, as in || Left _ Right"
-    elif token == "_":
-        cause = "a context comes after || and has one _, as in A -> B || Left _ Right"
-    elif token in (")", "]"):
-        cause = "look for a bracket too many, or an expression that is missing before it"
-    elif token == "<-":
-        cause = "a weight cannot be negative; put a cost on the other choices instead"
-    elif token in ("->", "(->)"):
-        cause = "a rule has one arrow; join two changes with a comma, or two rules with .o."
-    elif token == "?":
-        cause = "? follows what is optional; for any one symbol, write ."
-    elif token in ("+", "*", "-"):
-        cause = f'for the character itself, write "{token}"'
-    elif "TAG" in allowed and "SEMICOLON" not in allowed:
-        cause = 'a name, a "string" or 0 (for nothing) should come here'
-    elif allowed == {"STRING"}:
-        cause = 'a "string" in double quotes should come here'
-    else:
-        cause = "check the statement against docs/grammars.md"
-    return (
-        after(statement[-1], f"the file ends too soon; {cause}")
-        if at_end
-        else at(token, f"unexpected `{token}`; {cause}")
-    )
+    advice = _advice(statement[0], token, allowed)
+    if at_end:
+        return after(statement[-1], f"the file ends too soon; {advice}")
+    return at(token, f"unexpected `{token}`; {advice}")
+
+
+def _advice(first: Token, unexpected: Token, allowed: set[str]) -> str:
+    if first == "test":
+        return 'write an example as test "input" -> "output"; with both in double quotes'
+    if "UNDERSCORE" in allowed:
+        return "a context needs _ where the change happens, as in || Left _ Right"
+    for tokens, advice in _STRAY_TOKENS.items():
+        if unexpected in tokens:
+            return advice.format(unexpected)
+    if "TAG" in allowed and "SEMICOLON" not in allowed:
+        return 'a name, a "string" or 0 (for nothing) should come here'
+    if allowed == {"STRING"}:
+        return 'a "string" in double quotes should come here'
+    return "check the statement against docs/grammars.md"

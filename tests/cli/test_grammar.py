@@ -36,3 +36,12 @@ def test_compile_leaves_nothing_behind_when_it_fails(cli, file, monkeypatch):
     assert cli("grammar", "compile", file, "--out", "plural.far", "--rule", "Missing").status == 2
     assert cli("grammar", "compile", file).status == 0
     assert sorted(path.name for path in file.parent.iterdir()) == ["plural.fst", "plural.grammar"]
+
+
+def test_every_action_takes_an_encoding(cli, tmp_path):
+    path = tmp_path / "a.grammar"
+    path.write_bytes('A = 山 -> 岳; test "山" -> "岳";'.encode("cp932"))
+    assert "--encoding" in cli("grammar", "test", path).err
+    assert cli("grammar", "test", path, "--encoding", "cp932").out == "1 of 1 examples passed\n"
+    assert cli("grammar", "compile", path, "--encoding", "cp932", "--out", tmp_path / "a.fst").status == 0
+    assert cli("grammar", "apply", path, "--encoding", "cp932", stdin="山".encode("cp932")).out == "岳\n"

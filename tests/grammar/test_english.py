@@ -1,7 +1,7 @@
 import pytest
 
 from lattice_mt.errors import InputError
-from lattice_mt.grammar.english import english_grammar, inflect, inflect_many
+from lattice_mt.grammar.english import english_grammar, inflect_many
 
 WORDS = [
     ("be", "verb", "are is was been being"),
@@ -29,7 +29,7 @@ def test_usual_forms():
 
 def test_every_form_analyzes_back():
     for lemma, pos, _ in WORDS:
-        for tag, forms in inflect(lemma, pos).items():
+        for tag, forms in inflect_many([(lemma, pos)])[0].items():
             for form in forms:
                 assert f"{lemma}<{tag}>" in [output.text for output in english_grammar().apply(form, up=True)]
 
@@ -47,4 +47,4 @@ def test_analysis_prefers_a_plausible_stem():
 
 def test_an_unknown_part_of_speech():
     with pytest.raises(InputError, match="noun, verb, adjective"):
-        inflect("quickly", "adverb")
+        inflect_many([("quickly", "adverb")])

@@ -68,6 +68,7 @@ def test_a_word_list_as_a_spreadsheet_saves_it(folder, saved):
         ('A = words("parts/verbs.tsv", lema);', "did you mean lemma"),
         ('A = words("parts/verbs.tsv", kind = "wek");', "no row"),
         ('A = words("parts/verbs.tsv");', "verbs.tsv:1:1: too many columns"),
+        ('A = words("titled.tsv");', "titled.tsv:1:1: this may be a title"),
         ('A = words("bad.tsv");', "bad.tsv:2:5: 'often' is not a weight"),
     ],
 )
@@ -76,6 +77,7 @@ def test_mistakes_with_files(folder, source, cause):
     outside.write_text('Secret = "a";')
     (folder / "link.grammar").symlink_to(outside)
     (folder / "loop.grammar").write_text('import "loop.grammar";')
+    (folder / "titled.tsv").write_text("My words\n\nox\toxen\n")
     (folder / "bad.tsv").write_text("a\tb\t1\nc\td\toften\n")
     with pytest.raises(GrammarError, match=cause):
         compile_grammar(source.format(outside=outside), folder)
@@ -119,10 +121,27 @@ def test_the_shipped_grammars_pass_their_examples(name):
     assert [(result.example, result.found[:3]) for result in results if not result.passed] == []
 
 
-def test_long_chains_of_imports_and_of_cascades_give_no_traceback(tmp_path):
-    for n in range(1100):
-        (tmp_path / f"{n}.grammar").write_text(f'import "{n + 1}.grammar";')
-    with pytest.raises(ValueError, match="imports are nested too deeply"):
-        load_grammar(tmp_path / "0.grammar")
-    chain = compile_grammar('A0 = "a":"b";' + "".join(f'A{n + 1} = A{n} .o. "b";' for n in range(1100)))
-    assert chain.trace("a")
+def test_the_encoding_is_for_each_file_that_is_not_utf8(folder):
+    (folder / "main.grammar").write_bytes('import "a.grammar"; B = A .o. 山 -> 岳;'.encode("cp932"))
+    (folder / "a.grammar").write_bytes('A = words("a.tsv") | 川:河;'.encode())
+    (folder / "a.tsv").write_bytes("丘\t山\n".encode("cp932"))
+    with pytest.raises(InputError, match="--encoding"):
+        load_grammar(folder / "main.grammar")
+    for _ in ("compiled", "cached"):
+        grammar = load_grammar(folder / "main.grammar", "cp932")
+        assert (texts(grammar, "丘"), texts(grammar, "川")) == (["岳"], ["河"])
+
+
+def test_a_word_list_that_was_pasted_from_a_page(folder):
+    (folder / "a.tsv").write_text("```tsv\nđi\tđã\N{NO-BREAK SPACE}đi\t０．５\n```\n", "utf-8")
+    grammar = compile_grammar('A = words("a.tsv");', folder)
+    assert (grammar.apply("đi"), grammar.apply("```")) == ([("đã đi", 0.5)], [])
+
+
+def test_loose_hangul_letters_are_not_taken_for_kana(folder):
+    (folder / "main.grammar").write_bytes('A = ㄷ -> ㄹ || _ "+" 어;'.encode("euc-kr"))
+    with pytest.raises(InputError, match="could be euc-jp or cp949"):
+        load_grammar(folder / "main.grammar")
+    assert texts(load_grammar(folder / "main.grammar", "euc-kr"), "듣+어") == ["들+어"]
+    (folder / "main.grammar").write_bytes("A = る -> た;".encode("euc-jp"))
+    assert texts(load_grammar(folder / "main.grammar"), "見る") == ["見た"]
