@@ -17,6 +17,7 @@ from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import Language
 
 MAX_ITEMS = 4
+MAX_COST = 1_000  # either way
 ANYWHERE, CLAUSE_START = -1, 0  # two special word sets
 
 # An item above 0 is a mask of tags, and any other is minus the number of a word set.
@@ -35,7 +36,13 @@ RULE = np.dtype(
         ("right_skips", "<i4"),
     ]
 )
-_RULE = re.compile(r"(.+?) -> (.+?)(?: / (.*?)(?<!\S)_(?!\S)(.*?))?(?: : (-?\d+(?:\.\d+)?))?")
+_DEFINITION = re.compile(r"(?P<name>\$\w+) ?= ?(?P<words>.+)")
+_RULE_LINE = re.compile(
+    r"(?P<pattern>.+?) -> (?P<outputs>.+?)"
+    r"(?: / (?P<left>.*?)(?<!\S)_(?!\S)(?P<right>.*?))?"
+    r"(?: : (?P<cost>-?\d+(?:\.\d+)?))?"
+)
+_MISSPELT_END = re.compile(r" / | : ?[-+−.\d]\S*$")
 
 
 class Rulebook(NamedTuple):
@@ -52,49 +59,84 @@ class Rulebook(NamedTuple):
 
 def read_rulebook(path: Path, source: Language, words: Symbols, encoding: str | None = None) -> Rulebook:
     """An output with a word that `words` lacks is left out, since nothing could translate it."""
-    lines, rules = list(read_lines(path, encoding, [source.code])), []
-    named: dict[str, list[str]] = {}
-    numbers: dict[frozenset[str], int] = {frozenset(): CLAUSE_START}
-
-    def members(text: str) -> Iterator[str]:
-        for choice in text.split("|"):
-            if choice.startswith("$") and choice not in named:
-                raise ValueError(f"{choice} is not defined; put `{choice} = word|word` above")
-            yield from named.get(choice) or [" ".join(source.lookup_form(choice.replace("_", " ")))]
-
-    def item(text: str) -> int:
-        if not text.startswith("<"):
-            return -numbers.setdefault(frozenset(members(text) if text != "^" else ()), len(numbers))
-        tags = text.strip("<>").split("|")
-        if not all(tag and tag in TAGS for tag in tags):
-            raise ValueError(f"{text} is not a tag; the tags are {', '.join(filter(None, TAGS))}")
-        return sum(TAGS[tag] for tag in set(tags))
-
-    def context(text: str | None) -> tuple[int, bool]:
-        parts = [part for part in (text or "").split() if part != "..."]
-        if len(parts) > 1 or any(part.startswith("<") for part in parts):
-            raise ValueError("a context is one choice of source words; join a run of words with _")
-        return -item(parts[0]) if parts else ANYWHERE, "..." in (text or "").split()
-
+    lines = list(read_lines(path, encoding, [source.code]))
+    sets, rules = _WordSets(source), list[tuple]()
     for number, line in enumerate(lines, 1):
         text = " ".join(line.partition("#")[0].split())
         try:
-            if definition := re.fullmatch(r"(\$\w+) ?= ?(.+)", text):
-                named[definition[1]] = list(members(re.sub(r" ?\| ?", "|", definition[2])))
-            elif rule := _RULE.fullmatch(text):
-                items, around = [item(part) for part in rule[1].split()], (*context(rule[3]), *context(rule[4]))
-                for output in _outputs(rule[2], items, words):
-                    shape = len(items), np.resize(items, MAX_ITEMS), len(output), np.resize([*output, 0], MAX_ARC_WORDS)
-                    rules.append((number, float(rule[5] or 0), *shape, *around))
+            if definition := _DEFINITION.fullmatch(text):
+                sets.define(definition["name"], definition["words"])
             elif text:
-                raise ValueError("expected `pattern -> output / left _ right : cost`, with spaces around the signs")
+                rules += _rules(text, number, sets, words)
         except ValueError as error:
             raise InputError(str(error), path, number) from None
-    sets_of = defaultdict(list)
-    for texts, number in numbers.items():
-        for text in texts:
-            sets_of[text].append(number)
-    return Rulebook(path.name, lines, np.array(rules, RULE), dict(sets_of), len(numbers))
+    return Rulebook(path.name, lines, np.array(rules, RULE), sets.by_member(), len(sets.numbers))
+
+
+class _WordSets:
+    """The choices of source words that the rules mention, each with a number."""
+
+    def __init__(self, source: Language) -> None:
+        self.source = source
+        self.named: dict[str, frozenset[str]] = {}
+        self.numbers: dict[frozenset[str], int] = {frozenset(): CLAUSE_START}
+
+    def define(self, name: str, text: str) -> None:
+        self.named[name] = self._members(re.sub(r" ?\| ?", "|", text))
+
+    def number(self, text: str) -> int:
+        return CLAUSE_START if text == "^" else self.numbers.setdefault(self._members(text), len(self.numbers))
+
+    def by_member(self) -> dict[str, list[int]]:
+        sets_of = defaultdict(list)
+        for members, number in self.numbers.items():
+            for member in members:
+                sets_of[member].append(number)
+        return dict(sets_of)
+
+    def _members(self, text: str) -> frozenset[str]:
+        members: set[str] = set()
+        for choice in text.split("|"):
+            if choice in self.named:
+                members |= self.named[choice]
+            elif choice.startswith("$"):
+                raise ValueError(f"{choice} is not defined; put `{choice} = word|word` above")
+            else:
+                members.add(" ".join(self.source.lookup_form(choice.replace("_", " "))))
+        return frozenset(members)
+
+
+def _rules(text: str, line: int, sets: _WordSets, words: Symbols) -> Iterator[tuple]:
+    """A record of RULE for each of the line's outputs."""
+    if not (rule := _RULE_LINE.fullmatch(text)):
+        raise ValueError("expected `pattern -> output / left _ right : cost`, with spaces around the signs")
+    if _MISSPELT_END.search(rule["outputs"]):  # or it would pass for unknown words, and the rule be left out
+        raise ValueError("write the context and the cost as in `/ left _ right : -1.5`")
+    if abs(cost := float(rule["cost"] or 0)) > MAX_COST:
+        raise ValueError(f"a cost lies between -{MAX_COST:,} and {MAX_COST:,}; most are below 5")
+    items = [_item(part, sets) for part in rule["pattern"].split()]
+    left, right = _context(rule["left"], sets), _context(rule["right"], sets)
+    for output in _outputs(rule["outputs"], items, words):
+        padded_items, padded_output = np.resize(items, MAX_ITEMS), np.resize([*output, 0], MAX_ARC_WORDS)
+        yield line, cost, len(items), padded_items, len(output), padded_output, *left, *right
+
+
+def _item(text: str, sets: _WordSets) -> int:
+    if not text.startswith("<"):
+        return -sets.number(text)
+    tags = text.strip("<>").split("|")
+    if not all(tag and tag in TAGS for tag in tags):
+        raise ValueError(f"{text} is not a tag; the tags are {', '.join(filter(None, TAGS))}")
+    return sum(TAGS[tag] for tag in set(tags))
+
+
+def _context(text: str | None, sets: _WordSets) -> tuple[int, bool]:
+    """Its word set, and whether words may be skipped on the way to it."""
+    parts = (text or "").split()
+    choices = [part for part in parts if part != "..."]
+    if len(choices) > 1 or any(choice.startswith("<") for choice in choices):
+        raise ValueError("a context is one choice of source words; join a run of words with _")
+    return sets.number(choices[0]) if choices else ANYWHERE, "..." in parts
 
 
 def _outputs(text: str, items: list[int], words: Symbols) -> Iterator[list[int]]:
