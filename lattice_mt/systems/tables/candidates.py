@@ -77,9 +77,8 @@ def find_candidates(words: Sequence[Word], tables: Tables) -> list[Candidate]:
             found += _arcs(ranked, start, end, early)
         if not alone:
             korean, origin = _stand_in(word, seen_from[start], tables) or guess(words, start, tables)
-            found.append(
-                Candidate(start, start + 1, korean, origin, early, 0 if isinstance(origin, str) else origin.score)
-            )
+            score = 0 if isinstance(origin, str) else origin.score
+            found.append(Candidate(start, start + 1, korean, origin, early, score))
     return sorted([*found, *_loanwords(words, found, tables)], key=lambda candidate: candidate.start)
 
 

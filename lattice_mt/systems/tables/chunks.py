@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from lattice_mt.systems.tables.korean import OPEN, Joins, push, spell, state_of
 from lattice_mt.systems.tables.morphemes import Morpheme
-from lattice_mt.systems.tables.system import Analysis, shortest_paths
+from lattice_mt.systems.tables.paths import shortest_paths
+from lattice_mt.systems.tables.system import Analysis
 
 _RIVALS = 2  # for each word
 
@@ -53,11 +54,8 @@ def _cut_best_path(analysis: Analysis, joins: Joins, boundaries: Container[int])
         if at == len(best) or state_of(stack) in OPEN or end not in boundaries or not last_cut < end < words[-1].end:
             continue
         following = next((candidates[later].korean[0] for later in best[at:] if candidates[later].korean), None)
-        if (
-            following
-            and following.kind in ("word", "verb", "adjective")
-            and words[candidates[best[at]].start].text != "、"
-        ):
+        is_free_word = following and following.kind in ("word", "verb", "adjective")
+        if is_free_word and words[candidates[best[at]].start].text != "、":
             text = spell([candidates[number].korean for number in piece], joins)
             if rest.startswith(text + " "):
                 yield piece, end

@@ -118,9 +118,9 @@ def _governors(phrases: list[list[Word]]) -> list[tuple[Set[str], Set[str]]]:
         argument = _argument(phrases[max(at - 2, 0) : at])
         if own := _predicate(phrase):
             # A particle after the whole predicate, as in 見に行く, looks ahead like any other.
-            found += [
-                (main if "case" in word.traits or word.text == "と" else own, argument) for word in reversed(phrase)
-            ]
+            for word in reversed(phrase):
+                looks_ahead = "case" in word.traits or word.text == "と"
+                found.append((main if looks_ahead else own, argument))
             nearest = own
             main = main if _is_modifier(phrase) and main is not EDGE else own
         else:

@@ -10,7 +10,7 @@ from lattice_mt.systems.tables.tokens import Word
 
 _KANJI = re.compile("[一-鿿㐀-䶿々〆ヶ]+")
 _KANA = re.compile("[ぁ-ゖァ-ヺー]+")
-_PLAIN_VOWEL = dict(zip("いきぎしちにびみり", "うくぐすつぬぶむる", strict=True))
+_STEM_TO_PLAIN = dict(zip("いきぎしちにびみり", "うくぐすつぬぶむる", strict=True))
 _SHORTEST_PART, _LONGEST_COMPOUND = 3, 12  # characters
 
 
@@ -30,9 +30,8 @@ def guess(words: Sequence[Word], at: int, tables: Tables) -> tuple[Korean, str]:
     text, how = _sounded(word, tables)
     if not text:  # such as a stray ー
         return (), "left out"
-    is_quality = word.pos == "adjective" or (
-        "predicative" in word.traits and (word.pos == "adjectival" or "quality" in word.traits)
-    )
+    describes = word.pos == "adjectival" or "quality" in word.traits
+    is_quality = word.pos == "adjective" or (describes and "predicative" in word.traits)
     if word.inflects or (is_quality and not word.text.endswith("的")):
         return predicate(text + "하다", "adjective" if is_quality else "verb"), how
     kind = "unit" if word.pos == "counter" else "word"
@@ -90,7 +89,8 @@ def _sounded(word: Word, tables: Tables) -> tuple[str, str]:
         parts = re.split(f"({_KANJI.pattern})", re.sub("[ぁ-ゖ]", "", text))
         is_first = word.pos not in ("suffix", "counter")
         sounds = [
-            sino_korean(p, readings, is_first) if n % 2 else foreign_sound(p, readings) for n, p in enumerate(parts)
+            sino_korean(part, readings, is_first) if _KANJI.match(part) else foreign_sound(part, readings)
+            for part in parts
         ]
         return "".join(sounds), "kanji, by Sino-Korean reading"
     return japanese_sound(text, readings), "kana, by sound"
@@ -116,7 +116,7 @@ def _from_verbs(word: Word, tables: Tables) -> Korean:
 
 
 def _verb_of_stem(stem: str, tables: Tables) -> Korean:
-    return _verb(stem[:-1] + _PLAIN_VOWEL.get(stem[-1], "-"), tables) or _verb(stem + "る", tables)
+    return _verb(stem[:-1] + _STEM_TO_PLAIN.get(stem[-1], "-"), tables) or _verb(stem + "る", tables)
 
 
 def _verb(name: str, tables: Tables) -> Korean:

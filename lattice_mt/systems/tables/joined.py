@@ -146,7 +146,8 @@ def _features(chunk: Chunk, analysis: Analysis, size: int, is_unspaced: bool, do
         for one in chosen
         if isinstance(one.origin, str) and one.origin != "copied"
     )
-    rank, users = sum(one.rank for one in chosen), sum(getattr(one.origin, "is_users", False) for one in chosen)
+    rank = sum(one.rank for one in chosen)
+    users = sum(not isinstance(one.origin, str) and one.origin.is_users for one in chosen)
     caution = _CAUTION["guessed"] * guessed + _CAUTION["piece"] * (rank + is_unspaced)
     return [1, size, guessed, rank, is_unspaced, users, doubt * caution]
 

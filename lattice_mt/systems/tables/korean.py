@@ -129,7 +129,9 @@ def state_of(stack: Sequence[Morpheme], size: int | None = None) -> str:
     if kind == "prefinal":
         return state_of(stack, size - 1) if text == "으시" else "tensed"
     if kind in PREDICATES:
-        return "existential" if text.endswith(("있다", "없다")) else "copula" if text == "아니다" else kind
+        if text.endswith(("있다", "없다")):
+            return "existential"
+        return "copula" if text == "아니다" else kind
     return "closed" if kind == "final" else "noun"
 
 

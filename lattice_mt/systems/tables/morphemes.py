@@ -68,7 +68,8 @@ def _parse_item(item: str, usual_kind: str) -> Korean:
         return (Morpheme("이다", "copula"),)
     if item[0] in "=-<" and re.fullmatch("[가-힣]+-?", item[1:]):
         return (_bound(item),)
-    before, after = len(item) > 1 and item[0] == "+", len(item) > 1 and item[-1] == "+" and not item.endswith("++")
+    before = len(item) > 1 and item.startswith("+")
+    after = len(item) > 1 and item.endswith("+") and not item.endswith("++")  # as in C++
     text = item[before : len(item) - after]
     lemma, slash, tag = text.rpartition("/")
     if slash and lemma and tag == "c":

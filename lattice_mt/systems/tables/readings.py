@@ -2,16 +2,16 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from lattice_mt.errors import InputError
+from lattice_mt.grammar.symbols import join_syllables, split_syllables
 from lattice_mt.systems.tables.rows import table_lines
 
-_SYLLABLES, _VOWELS, _CODAS = 0xAC00, 21, 28
-_ONSET_N, _ONSET_L, _NO_ONSET = 2, 5, 11
-_PALATAL_VOWELS = (2, 3, 6, 7, 12, 17, 20)  # ㅑ ㅒ ㅕ ㅖ ㅛ ㅠ ㅣ
-_CODA_NUMBERS = {"ㄱ": 1, "ㄴ": 4, "ㄹ": 8, "ㅁ": 16, "ㅂ": 17, "ㅅ": 19, "ㅇ": 21}
+_PALATAL_VOWELS = frozenset("ㅑㅒㅕㅖㅛㅠㅣ")
+_CLOSING_SOUNDS = frozenset("ㄱㄴㄹㅁㅂㅅㅇ")
 _LONGEST_KANA = 6
 _BREAK = "|"  # no rule matches across it
 _LONG_VOWEL = re.compile("(?<=[オコゴソゾトドノホボポモヨョロ])[ウオ]|(?<=[ウクグスズツヌフブプムユュル])ウ")
@@ -26,18 +26,29 @@ class Readings(NamedTuple):
     foreign: dict[str, str]  # kana in a loanword
 
 
+class _Letters(NamedTuple):
+    """Those of a syllable. What is no syllable has None for each, and an open one has "" for its coda."""
+
+    onset: str | None = None
+    vowel: str | None = None
+    coda: str | None = None
+
+
 def read_readings(folder: Path) -> Readings:
-    kanji, japanese, foreign = dict[str, str](), dict[str, str](), dict[str, str]()
-    for name, width in (("kanji.tsv", 2), ("kana.tsv", 3)):
-        for line, cells in table_lines(folder / name):
-            if len(cells) != width:
-                raise InputError(f"{len(cells)} columns, not {width}; see the head of the file", folder / name, line)
-            if name == "kanji.tsv":
-                kanji.update(dict.fromkeys(cells[1], cells[0]))
-                continue
-            for sounds, sound in zip((foreign, japanese), cells[1:], strict=True):
-                sounds.update({} if sound == "-" else {cells[0]: sound.replace("∅", "")})
+    kanji = {character: sound for sound, characters in _rows(folder / "kanji.tsv", 2) for character in characters}
+    japanese, foreign = dict[str, str](), dict[str, str]()
+    for kana, *cells in _rows(folder / "kana.tsv", 3):
+        for sounds, sound in zip((foreign, japanese), cells, strict=True):
+            if sound != "-":
+                sounds[kana] = sound.replace("∅", "")
     return Readings(kanji, japanese, foreign)
+
+
+def _rows(path: Path, width: int) -> Iterator[list[str]]:
+    for line, cells in table_lines(path):
+        if len(cells) != width:
+            raise InputError(f"{len(cells)} columns, not {width}; see the head of the file", path, line)
+        yield cells
 
 
 def sino_korean(kanji: str, readings: Readings, begins_word: bool = True) -> str:
@@ -45,9 +56,9 @@ def sino_korean(kanji: str, readings: Readings, begins_word: bool = True) -> str
     sounds: list[str] = []
     for character in unicodedata.normalize("NFKC", kanji):
         sound = sounds[-1] if character == "々" and sounds else readings.kanji.get(character, character)
-        if sounds and sounds[-1] == "불" and kanji[len(sounds) - 1] == "不" and _parts(sound)[0] in (3, 12):
-            sounds[-1] = "부"  # before ㄷ and ㅈ
-        if sounds and sound in ("렬", "률") and _parts(sounds[-1])[2] in (0, _CODA_NUMBERS["ㄴ"]):
+        if sounds and sounds[-1] == "불" and kanji[len(sounds) - 1] == "不" and _letters(sound).onset in ("ㄷ", "ㅈ"):
+            sounds[-1] = "부"
+        if sounds and sound in ("렬", "률") and _letters(sounds[-1]).coda in ("", "ㄴ"):
             sound = _initial(sound)
         sounds.append(sound)
     return "".join([_initial(sounds[0]), *sounds[1:]] if begins_word and sounds else sounds)
@@ -96,10 +107,10 @@ def _transcribe(kana: str, sounds: dict[str, str]) -> str:
     while at < len(text):
         size = next((size for size in range(_LONGEST_KANA, 0, -1) if text[at : at + size] in sounds), 0)
         for letter in sounds[text[at : at + size]] if size else text[at].strip("^$" + _BREAK):
-            if letter not in _CODA_NUMBERS:
+            if letter not in _CLOSING_SOUNDS:
                 written.append(letter)
-            elif written and _parts(written[-1])[2] == 0:
-                written[-1] = chr(ord(written[-1]) + _CODA_NUMBERS[letter])
+            elif written and _letters(written[-1]).coda == "":
+                written[-1] = join_syllables(split_syllables(written[-1]) + letter)
             elif not written and letter == "ㄴ":
                 written.append("은")
         at += size or 1
@@ -110,18 +121,17 @@ def _katakana(kana: str) -> str:
     return re.sub("[ぁ-ゖ]", lambda letter: chr(ord(letter[0]) + ord("ァ") - ord("ぁ")), kana)
 
 
-def _parts(syllable: str) -> tuple[int, int, int]:
-    """The numbers of the onset, the vowel and the coda, or -1 for each if this is no Hangul."""
+def _letters(syllable: str) -> _Letters:
     if not "가" <= syllable <= "힣":
-        return -1, -1, -1
-    rest, coda = divmod(ord(syllable) - _SYLLABLES, _CODAS)
-    return (*divmod(rest, _VOWELS), coda)
+        return _Letters()
+    letters = split_syllables(syllable)
+    return _Letters(letters[0], letters[1], letters[2:])
 
 
 def _initial(syllable: str) -> str:
     """The initial-sound rule: ㄹ becomes ㄴ, and either one drops before ㅣ or a y."""
-    onset, vowel, coda = _parts(syllable)
-    if onset not in (_ONSET_N, _ONSET_L):
+    onset, vowel, coda = _letters(syllable)
+    if onset not in ("ㄴ", "ㄹ"):
         return syllable
-    onset = _NO_ONSET if vowel in _PALATAL_VOWELS else _ONSET_N
-    return chr(_SYLLABLES + (onset * _VOWELS + vowel) * _CODAS + coda)
+    onset = "ㅇ" if vowel in _PALATAL_VOWELS else "ㄴ"
+    return join_syllables(f"{onset}{vowel}{coda}")

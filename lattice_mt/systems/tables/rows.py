@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lattice_mt.errors import InputError
+from lattice_mt.grammar.files import filled_rows
 from lattice_mt.grammar.mistakes import suggestion
 from lattice_mt.progress import log
 from lattice_mt.systems.tables.context import Context
@@ -18,7 +19,7 @@ from lattice_mt.systems.tables.tokens import PARTS_OF_SPEECH
 from lattice_mt.systems.tables.words import analyze
 from lattice_mt.text.files import name_of, read_lines
 from lattice_mt.text.japanese import normalize
-from lattice_mt.text.tables import header_columns, split_rows
+from lattice_mt.text.tables import header_columns
 
 POS_SCORE, FEATURE_SCORE, WORD_SCORE = 1, 2, 3
 MAX_CELL_LENGTH = 2_000  # characters
@@ -56,12 +57,7 @@ class Row(NamedTuple):
 
 def table_lines(path: str | Path, encoding: str | None = None) -> Iterator[tuple[int, list[str]]]:
     """The number and cells of each line that is neither empty nor a comment."""
-    lines = ("" if line.lstrip('" ').startswith("#") else line for line in read_lines(path, encoding, ("ja", "ko")))
-    for number, cells in split_rows(lines, name_of(path)):
-        while cells and not cells[-1].strip():
-            cells.pop()
-        if cells:
-            yield number, [cell.strip() for cell in cells]
+    return filled_rows(read_lines(path, encoding, ("ja", "ko")), name_of(path))
 
 
 def read_table(path: str | Path, known: Set[str], is_users: bool = False, encoding: str | None = None) -> list[Row]:
@@ -116,9 +112,8 @@ def _parse_row(cells: list[str], known: Set[str], is_users: bool, file: str, lin
             pos = cell.lower()
     pos = pos or _part_of_speech(keys[0])
     score = sum(test.score for test in tests)
-    return Row(
-        keys, parse_korean(cells[1], pos), pos, tuple(tests), score, tuple(features), is_users, file, line, cells
-    )
+    korean = parse_korean(cells[1], pos)
+    return Row(keys, korean, pos, tuple(tests), score, tuple(features), is_users, file, line, cells)
 
 
 def _given_features(cell: str) -> list[str]:
@@ -132,7 +127,8 @@ def _parse_tests(cell: str, known: Set[str]) -> Iterator[Test]:
         raise InputError(f"unknown place {place!r} in a condition; {advice}")
     for condition in conditions.split():
         wanted = condition == "!" or not condition.startswith("!") or condition.startswith("!|")
-        traits = [key_of(trait) for trait in condition[not wanted :].split("|")]
+        choices = condition if wanted else condition.removeprefix("!")
+        traits = [key_of(trait) for trait in choices.split("|")]
         score = min(_score(trait, known) for trait in traits)
         yield Test(Context._fields.index(place.lower()), frozenset(traits), wanted, score)
 

@@ -1,19 +1,17 @@
 """The cascade as a system that a `Translator` can hold."""
 
-import heapq
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from lattice_mt.fst.lattice import MAX_ARC_WORDS, Arc, Kind, Lattice
 from lattice_mt.systems.tables.candidates import FEATURES, Candidate, find_candidates
 from lattice_mt.systems.tables.context import add_features
 from lattice_mt.systems.tables.korean import Joins, push, spell, spell_stack
 from lattice_mt.systems.tables.morphemes import NOTHING, Korean, Morpheme, parse_korean, write_korean
+from lattice_mt.systems.tables.paths import shortest_paths
 from lattice_mt.systems.tables.tables import Tables, load_tables
 from lattice_mt.systems.tables.tokens import Word
 from lattice_mt.systems.tables.words import analyze
@@ -59,9 +57,8 @@ class Analysis(Mapping[str, Lattice]):
         if isinstance(chosen.origin, str):
             return chosen.origin
         conditions = ", ".join(cell for cell in chosen.origin.cells[2:] if ":" in cell)
-        return f"{chosen.origin.file}:{chosen.origin.line} " + (
-            f"scores {chosen.score} ({conditions})" if conditions else "default"
-        )
+        verdict = f"scores {chosen.score} ({conditions})" if conditions else "default"
+        return f"{chosen.origin.file}:{chosen.origin.line} {verdict}"
 
     @cached_property
     def by_span(self) -> dict[tuple[int, int], list[int]]:
@@ -123,26 +120,6 @@ def table_system(tables: Iterable[str | Path] = (), encoding: str | None = None)
     return TableSystem(load_tables(tables, encoding), language("ja"), language("ko"))
 
 
-def shortest_paths(arcs: Iterable[tuple[int, int, float]], last: int, count: int) -> list[tuple[float, list[int]]]:
-    """The cost and arc numbers of the `count` cheapest paths from state 0 to `last`. Arcs come in order of start."""
-    best: dict[int, list[tuple[float, int, Any]]] = {0: [(0.0, -1, None)]}
-    for number, (start, end, cost) in enumerate(arcs):
-        longer = [(path[0] + cost, number, path) for path in best.get(start, ())]
-        best[end] = list(islice(heapq.merge(best[end], longer, key=_cost), count)) if end in best else longer
-    paths = []
-    for path in best.get(last, ()):
-        cost, numbers = path[0], []
-        while path[2]:
-            numbers.append(path[1])
-            path = path[2]
-        paths.append((cost, numbers[::-1]))
-    return paths
-
-
-def _cost(path: tuple[float, int, Any]) -> float:
-    return path[0]
-
-
 def _traits(word: Word) -> list[str]:
     """What a condition can say of a word: its names, its part of speech, then its forms and features."""
     features = sorted(trait for trait in word.traits - {word.pos, word.text} if trait.isascii())
@@ -181,11 +158,13 @@ def _shares(steps: list[Korean], text: str, joins: Joins) -> Iterator[str]:
         settled = max(done, base + _agreement(so_far, text[base : base + len(so_far) + 1]))
         yield text[done:settled].strip()
         done = settled
-    yield from [text[done:].strip()] if steps else []
+    if steps:
+        yield text[done:].strip()
 
 
 def _agreement(so_far: str, text: str) -> int:
     """How far the two agree. A syllable counts if only its vowel or coda is still to change, as 가 does in 갔다."""
     same = next((at for at, letter in enumerate(so_far) if letter != text[at : at + 1]), len(so_far))
     one, other = (unicodedata.normalize("NFD", word[same : same + 1])[:1] for word in (so_far, text))
-    return same + (one == other != "" and so_far[same:] != "다")
+    shares_onset = one == other != "" and so_far[same:] != "다"
+    return same + 1 if shares_onset else same

@@ -34,14 +34,14 @@ def load_tables(users: Iterable[str | Path] = (), encoding: str | None = None) -
     if not added:
         return ours
     rows, features = dict(ours.rows), dict(ours.features)
-    for key, found in index_rows(added).items():
+    for key, found in _index_rows(added).items():
         rows[key] = [*found, *rows.get(key, ())]
     for row in added:
         features |= {key: {*row.features, *features.get(key, ())} for key in row.keys if row.features}
     return Tables(rows, features, ours.joins, ours.readings)
 
 
-def index_rows(rows: Iterable[Row]) -> dict[str, Sequence[Row]]:
+def _index_rows(rows: Iterable[Row]) -> dict[str, Sequence[Row]]:
     index: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
         for key in row.keys:
@@ -54,7 +54,7 @@ def _shipped_tables() -> Tables:
     folder = shipped("grammars/ja-ko")
     features = _read_features(folder / "features.tsv")
     known = _feature_names(features)
-    rows = index_rows(row for name in ROW_FILES for row in read_table(folder / f"{name}.tsv", known))
+    rows = _index_rows(row for name in ROW_FILES for row in read_table(folder / f"{name}.tsv", known))
     return Tables(rows, features, read_joins(folder / "joins.tsv"), read_readings(folder))
 
 

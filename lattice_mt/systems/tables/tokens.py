@@ -66,10 +66,10 @@ _VERBATIM = re.compile(rf"[-#$%&*+./<@\\_{{]{{0,3}}[{_LETTER}](?:{_INNER}|\({_IN
 _NUMBER = re.compile(r"[0-9]+(?:[.,．，][0-9]+)*")
 KATAKANA = re.compile("[ァ-ヺ][ァ-ヺー]*")
 _HAS_LETTERS = re.compile(r"[^\W_]")
-_POTENTIAL_VOWEL = dict(
+_PLAIN_TO_POTENTIAL = dict(
     zip("ウクグスツヌブムルうくぐすつぬぶむる", "エケゲセテネベメレえけげせてねべめれ", strict=True)
 )
-_PLAIN_VOWEL = {potential: plain for plain, potential in _POTENTIAL_VOWEL.items()}
+_POTENTIAL_TO_PLAIN = {potential: plain for plain, potential in _PLAIN_TO_POTENTIAL.items()}
 # Words of grammar that are written as often in kanji as in kana. A row need only have the kana.
 _IN_KANA = {
     (lemma, sound): "".join(chr(ord(letter) - ord("ァ") + ord("ぁ")) for letter in sound)
@@ -127,7 +127,8 @@ def tokens(text: str) -> Iterator[Word]:
                 symbol = unicodedata.normalize("NFKC", written) if "！" <= written <= "～" else written
                 yield Word(symbol, start, end, "symbol", (symbol,), set(tag.traits))
             else:
-                yield Word(written, start, end, tag.pos, tag.names, set(tag.traits), *tag[3:6])
+                traits = set(tag.traits)
+                yield Word(written, start, end, tag.pos, tag.names, traits, tag.inflects, tag.reading, tag.english)
                 if tag.potential:
                     yield Word(POTENTIAL, end, end, "auxiliary", (POTENTIAL,), set(tag.traits), inflects=True)
 
@@ -157,10 +158,12 @@ def _read_tag(surface: str, raw: str) -> _Tagged:
         pos = "numeral"
     elif minor == "助動詞語幹":
         pos = "auxiliary"
-    potential = conjugation.startswith("下一段") and base_reading == f"{sound[:-1]}{_POTENTIAL_VOWEL.get(sound[-1:])}ル"
-    potential = potential or (lemma == "来る" and base.endswith("れる"))
-    if potential := potential and pos == "verb" and base != "いける":  # that of てはいけない is a word of its own
-        base = base[:-2] + _PLAIN_VOWEL.get(base[-2], "")
+    potential_reading = f"{sound[:-1]}{_PLAIN_TO_POTENTIAL.get(sound[-1:])}ル"
+    is_regular = conjugation.startswith("下一段") and base_reading == potential_reading
+    looks_potential = is_regular or (lemma == "来る" and base.endswith("れる"))
+    potential = looks_potential and pos == "verb" and base != "いける"  # that of てはいけない is a word of its own
+    if potential:
+        base = base[:-2] + _POTENTIAL_TO_PLAIN.get(base[-2], "")
     marks = {
         "sino": origin == "漢",
         "katakana": KATAKANA.fullmatch(surface.replace("・", "")),

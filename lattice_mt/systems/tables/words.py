@@ -42,7 +42,8 @@ def _add(word: Word, words: list[Word]) -> None:
     elif word.pos == "particle" and word.names[-1] == "て":
         contracted = word.text in ("ちゃ", "じゃ")
         words.append(_renamed(word, "て", "particle"))
-        words += [_silent("は", word, "particle", "casual")] if contracted else []
+        if contracted:
+            words.append(_silent("は", word, "particle", "casual"))
     elif word.pos == last.pos == "numeral" and last.end == word.start:
         _fold(word, last)
         last.names = (last.text,)
@@ -69,7 +70,8 @@ def _add_auxiliary(word: Word, last: Word, words: list[Word]) -> None:
     elif lemma == "だ" and word.text in ("で", "じゃ", "に", "なら"):
         contracted = word.text == "じゃ"
         words.append(_renamed(word, "で" if contracted else word.text, "particle", "copular"))
-        words += [_silent("は", word, "particle", "casual")] if contracted else []
+        if contracted:
+            words.append(_silent("は", word, "particle", "casual"))
         return
     elif lemma == "です":
         word.names = ("だ",)
@@ -83,12 +85,8 @@ def _add_auxiliary(word: Word, last: Word, words: list[Word]) -> None:
         word.traits |= last.traits & {"polite"}
         if last.names[-1] == "有る" and "polite" in last.traits:  # ありません is the polite ない
             words.pop()
-            word.text, word.start, word.pos, word.names = (
-                last.text + word.text,
-                last.start,
-                "adjective",
-                ("ない", "無い"),
-            )
+            word.text, word.start = last.text + word.text, last.start
+            word.pos, word.names = "adjective", ("ない", "無い")
             _add(word, words)
             return
     elif lemma == "させる":  # or its key would also match the さ and せる of 勉強させる
@@ -123,9 +121,7 @@ def _correct(words: list[Word]) -> None:
             word.pos = "determiner"
         elif "katakana" in word.traits and "・" in (before.text, after.text) and not KATAKANA.fullmatch(word.names[-1]):
             word.pos, word.names, word.inflects = "name", (word.text,), False  # the コリ of コリ・シューマン is no 凝り
-        elif (
-            word.pos == "noun" and word.text[-1] in _STEMS and _HONORIFIC.match(_spelt(words[max(at - 1, 0) : at + 3]))
-        ):
+        elif word.pos == "noun" and word.text[-1] in _STEMS and _is_honorific(words[max(at - 1, 0) : at + 3]):
             word.pos, word.inflects, word.traits = "verb", True, {"continuative"}  # お読みになる
             word.names = (word.text[:-1] + _STEMS[word.text[-1]],)
 
@@ -158,12 +154,13 @@ def _ending(word: Word, following: list[Word]) -> str | None:
     return FINAL if pos in ("conjunction", "interjection") or "polite" in word.traits else ATTRIBUTIVE
 
 
-def _spelt(words: list[Word]) -> str:
-    return " ".join(word.text for word in words)
+def _is_honorific(words: list[Word]) -> bool:
+    return bool(_HONORIFIC.match(" ".join(word.text for word in words)))
 
 
 def _fold(word: Word, into: Word) -> None:
-    into.text = into.text + word.text if into.text != POTENTIAL else POTENTIAL
+    if into.text != POTENTIAL:
+        into.text += word.text
     into.end = word.end
 
 

@@ -6,7 +6,7 @@ import pynini
 import pytest
 
 from lattice_mt.systems.tables.context import contexts
-from lattice_mt.systems.tables.system import shortest_paths
+from lattice_mt.systems.tables.paths import shortest_paths
 
 # Nouns with one part of speech and one feature each, as the paper's words have.
 WORDS = {"猫": ("noun", "animal"), "学校": ("noun", "place"), "彼": ("pronoun", "person"), "犬": ("noun", "animal")}
