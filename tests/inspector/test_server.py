@@ -17,7 +17,7 @@ SENTENCES = {
     "letters": "私は本を買いました。",
     "tables": "私は本を買いました。",
 }
-EXPLOSIVE = 'Both = .* "a"' + " ." * 15 + ' & .* "b"' + " ." * 15 + ";"  # which no size limit can stop early
+EXPLOSIVE = 'Both = .* "a"' + " ." * 14 + ' & .* "b"' + " ." * 14 + ";"  # which no size limit can stop early
 
 
 def test_it_listens_on_the_loopback(server):
