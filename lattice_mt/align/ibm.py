@@ -72,7 +72,7 @@ def directed_decoder(name: str, model: Directed, source_words: int, target_words
         source_classes=np.pad(model.source_classes, (0, new_sources)),
         target_classes=np.pad(model.target_classes, (0, new_targets)),
     )
-    ready = prepared(name, model, pair_table(model.translation, source_words))
+    ready = prepared(name, model, pair_table([model.translation], source_words))
     return lambda batch: expect(ready, batch).beliefs
 
 

@@ -29,7 +29,7 @@ from lattice_mt.align.ibm import (
     expect,
     prepared,
 )
-from lattice_mt.align.pairs import NO_PAIRS, PairTable, PairValues, index_corpus, pair_table, summed
+from lattice_mt.align.pairs import NO_PAIRS, PairTable, PairValues, index_corpus, pair_table
 from lattice_mt.kernels import Threads, in_threads, spread
 from lattice_mt.progress import track
 from lattice_mt.text.corpus import Sentences
@@ -62,7 +62,7 @@ def training_stages(
         for iteration in range(1, ITERATIONS[stage] + 1):
             label = f"Aligning {title}, {stage}, iteration {iteration} of {ITERATIONS[stage]}"
             model, best = _iterate(prepared(stage, model, table), batches, prior, threads, label)
-            table = pair_table(model.translation, len(source.words))
+            table = pair_table([model.translation], len(source.words))
         yield stage, model
 
 
@@ -96,7 +96,7 @@ def _seeded(name: str, model: Directed, batches: list[Batch], best: list[np.ndar
     """Starts the tables that are new in this model from the best alignments of the one before."""
     if name == "ibm4":
         model = model._replace(placement=np.ones(PLACEMENTS))
-    ready = prepared(name, model, pair_table(NO_PAIRS, 0))
+    ready = prepared(name, model, pair_table([], 0))
 
     def count(n: int) -> Expected:
         words = Beliefs(np.ones(batches[n].cell_offsets[-1], np.float32), np.ones(len(best[n]), np.float32))
@@ -126,7 +126,7 @@ def _iterate(
     pairs = PairTable(index, pair_counts).entries()
     del pair_counts
     if len(prior.values):
-        pairs = summed([pairs, prior], len(model.source_classes))
+        pairs = pair_table([pairs, prior], len(model.source_classes)).entries()
     pairs = pairs.normalized(WORD_SMOOTHING)
     null = np.maximum(null_counts / (null_counts.sum() + WORD_SMOOTHING), FLOOR).astype(np.float32)
     model = model._replace(translation=pairs.where(pairs.values > FLOOR), null=null)

@@ -141,15 +141,17 @@ def stems_of(words: Sequence[str]) -> Sentences:
 def joint_tables(model: JointModel, source: Sentences, target: Sentences, meetings: PairValues = NO_PAIRS) -> Tables:
     """Makes a model ready for use. `source` and `target` are the stems of its words, and of any new ones after them."""
     sources, targets, counts = model.pairs
-    by_stem = summed([PairValues(source.ids[sources], target.ids[targets], counts), meetings], len(source.words))
+    by_stem = summed([PairValues(source.ids[sources], target.ids[targets], counts)], len(source.words))
+    if len(meetings.values):
+        by_stem = pair_table([by_stem, meetings], len(source.words)).entries()
     numbers = {stem: n for n, stem in enumerate(target.words)}
     twins = np.array([(n, numbers[stem]) for n, stem in enumerate(source.words) if stem in numbers], np.int32)
     ones, others = twins.reshape(-1, 2).T.copy()
     alike = PairValues(ones, others, np.full(len(ones), SAME_SPELLING, np.float32))
     strength = smoothing_strength(model)
     return Tables(
-        pair_table(model.pairs, len(source.ids)),
-        pair_table(summed([by_stem, alike], len(source.words)), len(source.words)),
+        pair_table([model.pairs], len(source.ids)),
+        pair_table([by_stem, alike], len(source.words)),
         _side(model.source, source, model.pairs, by_stem, strength),
         _side(model.target, target, model.pairs.flipped(), by_stem.flipped(), strength),
     )
@@ -262,7 +264,8 @@ def _count(tables: Tables, with_jumps: bool, batch: Batch) -> tuple[PairValues, 
     if with_jumps:
         counts, least = (1 - DISSENT) * counts + DISSENT / 2 * (one + other), LEAST_COUNT
     else:  # Model 1 spreads itself thinly over long sentences, so anything above an even share is kept
-        least = min(LEAST_COUNT, len(batch.cell_offsets) / (len(counts) + 1))
+        sentences = int(np.count_nonzero(np.diff(batch.cell_offsets)))
+        least = min(LEAST_COUNT, (sentences + 1) / (len(counts) + 1))
     cells = np.flatnonzero(counts > least)
     pair, i, j = cell_places(batch, cells)
     words = batch.source[batch.source_offsets[pair] + i], batch.target[batch.target_offsets[pair] + j]

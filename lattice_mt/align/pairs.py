@@ -3,12 +3,13 @@
 Each source word has a small hash table of its own, so the cells of a common word stay close together in memory.
 """
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.align.cells import Batch, add_at
+from lattice_mt.align.cells import Batch
 from lattice_mt.errors import InputError
 from lattice_mt.kernels import inner, kernel
 from lattice_mt.text.corpus import Sentences
@@ -62,24 +63,21 @@ class PairTable(NamedTuple):
 NO_PAIRS = PairValues(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0, np.float32))
 
 
-def pair_table(pairs: PairValues, source_words: int) -> PairTable:
-    """A table to look `pairs` up in. No pair may come twice."""
-    index = _empty_index(occurrences(pairs.sources, source_words))
+def pair_table(parts: Sequence[PairValues], source_words: int) -> PairTable:
+    """The sum of a few `parts`. Its counts are float32, so for pairs that come many times there is `summed`."""
+    index = _index_for(parts, source_words)
     values = np.zeros(len(index.targets), np.float32)
-    values[_enter(index, pairs.sources, pairs.targets)] = pairs.values
+    for part in parts:
+        _enter(index, part, values)
     return PairTable(index, values)
 
 
-def summed(parts: list[PairValues], source_words: int) -> PairValues:
-    """The sum of `parts`, in which a pair may come many times. It empties the list, to free each part when done."""
-    sizes = np.zeros(source_words, np.int64)
-    for part in parts:
-        np.add.at(sizes, part.sources, 1)
-    index = _empty_index(sizes)
+def summed(parts: Sequence[PairValues], source_words: int) -> PairValues:
+    """The sum of `parts`, in which a pair may come millions of times. That takes float64: see `cells.add_at`."""
+    index = _index_for(parts, source_words)
     totals = np.zeros(len(index.targets))
-    while parts:
-        part = parts.pop(0)
-        add_at(totals, _enter(index, part.sources, part.targets), part.values)
+    for part in parts:
+        _enter(index, part, totals)
     return PairTable(index, totals).entries()
 
 
@@ -94,18 +92,23 @@ class Tally:
     """Adds up pairs as they come, in memory that grows with the distinct pairs alone."""
 
     def __init__(self, source_words: int) -> None:
-        self.source_words, self.parts, self.waiting = source_words, [NO_PAIRS], 0
+        self.source_words, self.counted = source_words, NO_PAIRS
+        self.waiting, self.waiting_pairs = list[PairValues](), 0
 
     def add(self, part: PairValues) -> None:
-        self.parts.append(part)
-        self.waiting += len(part.values)
-        if self.waiting > max(1 << 20, len(self.parts[0].values) // 2):
+        self.waiting.append(part)
+        self.waiting_pairs += len(part.values)
+        if self.waiting_pairs > max(1 << 20, len(self.counted.values) // 2):
             self.total()
 
     def total(self) -> PairValues:
-        total = summed(self.parts, self.source_words)
-        self.parts, self.waiting = [total], 0
-        return total
+        """What waits is added up first, since a large count would not notice its parts one by one."""
+        recent = summed(self.waiting, self.source_words)
+        self.waiting, self.waiting_pairs = [], 0
+        table = pair_table([self.counted, recent], self.source_words)
+        del self.counted, recent
+        self.counted = table.entries()
+        return self.counted
 
 
 class _Concordance(NamedTuple):
@@ -123,6 +126,13 @@ def index_corpus(source: Sentences, target: Sentences) -> PairIndex:
     index = _empty_index(sizes=visit(no_room))
     visit(index)
     return index
+
+
+def _index_for(parts: Sequence[PairValues], source_words: int) -> PairIndex:
+    sizes = np.zeros(source_words, np.int64)
+    for part in parts:
+        np.add.at(sizes, part.sources, 1)
+    return _empty_index(sizes)
 
 
 def _empty_index(sizes: np.ndarray) -> PairIndex:
@@ -170,13 +180,13 @@ def _visit_partners(
 
 
 @kernel
-def _enter(index: PairIndex, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """The slot of each pair, which is given one if it has none."""
-    slots = np.empty(len(sources), np.int32)
-    for n in range(len(sources)):
-        slots[n] = _probe(index.targets, index.starts[sources[n]], index.starts[sources[n] + 1], targets[n])
-        index.targets[slots[n]] = targets[n]
-    return slots
+def _enter(index: PairIndex, pairs: PairValues, totals: np.ndarray) -> None:
+    """Adds each value in the slot of its pair, which is given one if it has none."""
+    for n in range(len(pairs.values)):
+        source, target = pairs.sources[n], pairs.targets[n]
+        slot = _probe(index.targets, index.starts[source], index.starts[source + 1], target)
+        index.targets[slot] = target
+        totals[slot] += pairs.values[n]
 
 
 @kernel

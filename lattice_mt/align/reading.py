@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, permutations, zip_longest
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -14,10 +14,12 @@ from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.corpus import Sentences, number_words
 from lattice_mt.text.files import name_of, read_lines
-from lattice_mt.text.tables import Row, is_tmx, split_rows
+from lattice_mt.text.tables import LANGUAGE_NAMES, Row, header_columns, is_tmx, split_rows
 
 _LINK = re.compile(r"([0-9]{1,9})([-p?])([0-9]{1,9})(?::[0-9.e-]+)?")
 _STRETCH = 10_000  # pairs
+_HEADING_LINES = 10
+_OTHER_LANGUAGES = ("ar", "arabic", "de", "german", "es", "spanish", "fr", "french", "ru", "russian", "zh", "chinese")
 
 T = TypeVar("T")
 LinkSet = set[tuple[int, int]]
@@ -71,63 +73,70 @@ def _two_sided(pairs: Iterable[Sequence[T]]) -> Iterator[Sequence[T]]:
         yield pair
 
 
-def corpus_lines(paths: Sequence[str | Path], encoding: str | None = None) -> Iterator[tuple[str, str]]:
-    """The two texts on each line of a `|||` file, a table, or two parallel files."""
+def corpus_lines(
+    paths: Sequence[str | Path], encoding: str | None = None, languages: Sequence[str] = ()
+) -> Iterator[tuple[str, str]]:
+    """The two texts on each line of a `|||` file, a table, or two parallel files. A title or a header has none."""
     if len(paths) > 2:
         raise InputError(f"a corpus is one table or two parallel files, not {len(paths)} files; join them first")
-    if len(paths) == 2:
-        for number, (one, other) in enumerate(zip_longest(*(read_lines(path, encoding) for path in paths)), 1):
-            if one is not None and other is not None:
-                yield one, other
-            elif (one or other or "").strip():
-                cause = f"it ends before line {number}, but the other file goes on; they must match line for line"
-                raise InputError(cause, name_of(paths[one is not None]))
-        return
-    name, unsplit, split = name_of(paths[0]), [], 0
-    for line, cells in _rows(paths[0], encoding):
+    rows = _parallel_rows(paths, encoding, languages) if len(paths) == 2 else _rows(paths[0], encoding, languages)
+    name, split, unsplit, first_unsplit = name_of(paths[0]), 0, 0, 0
+    for line, cells in _without_heading(rows, name, languages):
         if any(cells[3:]) or (len(cells) > 2 and not all(map(_LINK.fullmatch, split_tokens(cells[2])))):
             raise InputError(f"{len(cells)} columns; keep only the source and the target", name, line)
         if len(cells) == 1:
-            unsplit.append(line)
+            unsplit, first_unsplit = unsplit + 1, first_unsplit or line
         split += len(cells) > 1
         one, other, *_ = *cells, "", ""
         yield one, other
-    if len(unsplit) > split:
-        raise InputError("only one column; put ||| or a tab between the source and the target", name, unsplit[0])
+    if unsplit > split:
+        raise InputError("only one column; put ||| or a tab between the source and the target", name, first_unsplit)
     if not split:
         raise InputError("no sentence pairs; each line should be a source, ||| or a tab, then a target", name)
     if unsplit:
-        log.warning("%s:%d: no separator here, so no links; lines like it: %d", name, unsplit[0], len(unsplit))
+        log.warning("%s:%d: no separator here, so no links; lines like it: %d", name, first_unsplit, unsplit)
 
 
 def read_links(path: str | Path, source: Sentences, target: Sentences, encoding: str | None = None) -> Links:
     """A line of 0-based `i-j` links for each pair of a corpus."""
     name, lines = name_of(path), list(read_lines(path, encoding))
-    lines += [""] * int(not source.lengths[len(lines) :].any()) * (len(source) - len(lines))  # for blank last lines
+    if not source.lengths[len(lines) :].any():  # the corpus's blank last lines need no links
+        lines += [""] * (len(source) - len(lines))
     if len(lines) < len(source) or any(line.strip() for line in lines[len(source) :]):
         raise InputError(f"{len(lines):,} lines of links for {len(source):,} pairs; give one for each", name)
     sizes = zip(source.lengths.tolist(), target.lengths.tolist(), strict=True)
+    heading = int(np.argmax(source.lengths + target.lengths > 0))  # another aligner would link a header's words
+    lines[:heading] = [""] * heading
     return links_from_lists(_parse_links(lines[n], size, name, n + 1)[1] for n, size in enumerate(sizes))
 
 
 def read_gold(path: str | Path, source: Sentences, target: Sentences, encoding: str | None = None) -> Gold:
     """Links for the last pairs of a corpus. With the two sentences in front of them, they may be for any run."""
-    name, rows = name_of(path), list(_rows(path, encoding))
+    name = name_of(path)
+    rows = list(_without_heading(_rows(path, encoding), name))
     with_text = any(len(row.cells) > 1 for row in rows)
+    linkable, end = np.flatnonzero(source.lengths * target.lengths), len(source)
     if with_text:
         rows = [row for row in rows if any(row.cells[1:])]
-    if not rows or len(rows) > len(source):
-        raise InputError(f"gold links for {len(rows):,} pairs, but the corpus has {len(source):,}", name)
-    first = _find_run(rows, source, target, name) if with_text else len(source) - len(rows)
+    elif len(linkable) and (len(rows) != end or linkable[0] > 0):
+        # The two are matched from their ends, so an empty last line in either would shift every pair.
+        end = int(linkable[-1]) + 1
+        filled = max((at for at, row in enumerate(rows, 1) if row.cells), default=0)
+        if len(rows) - filled > len(source) - end:
+            log.warning("%s:%d: the empty lines at the end are not taken for pairs", name, filled + 1)
+        del rows[filled:]
+    if not rows or len(rows) > end:
+        raise InputError(f"gold links for {len(rows):,} pairs, but the corpus has {end:,}", name)
+    first = _find_run(rows, source, target, name) if with_text else end - len(rows)
     sizes = zip(source.lengths[first:].tolist(), target.lengths[first:].tolist(), strict=True)
     texts = ("".join(row.cells[2:3] if with_text else row.cells) for row in rows)
     parsed = [_parse_links(text, size, name, row.line) for row, text, size in zip(rows, texts, sizes, strict=False)]
     return Gold(first, [sure for sure, _ in parsed], [possible for _, possible in parsed])
 
 
-def _rows(path: str | Path, encoding: str | None) -> Iterator[Row]:
+def _rows(path: str | Path, encoding: str | None, languages: Sequence[str] = ()) -> Iterator[Row]:
     """As `read_rows`, except that beside `|||` a tab only parts tokens, and quotation marks are always tokens."""
-    lines = read_lines(path, encoding)
+    lines = read_lines(path, encoding, languages)
     sample = list(islice(lines, 200))
     if is_tmx(sample):
         return islice(split_rows(chain(sample, lines), name_of(path)), 1, None)  # the header is no pair
@@ -135,6 +144,35 @@ def _rows(path: str | Path, encoding: str | None) -> Iterator[Row]:
         return split_rows(chain(sample, lines), name_of(path))
     numbered = enumerate(chain(sample, lines), 1)
     return (Row(n, [cell.strip(" \t") for cell in line.split("|||")] if line.strip() else []) for n, line in numbered)
+
+
+def _parallel_rows(paths: Sequence[str | Path], encoding: str | None, languages: Sequence[str]) -> Iterator[Row]:
+    files = (read_lines(path, encoding, languages) for path in paths)
+    for number, (one, other) in enumerate(zip_longest(*files), 1):
+        if one is not None and other is not None:
+            yield Row(number, [one, other])
+        elif (one or other or "").strip():
+            cause = f"it ends before line {number}, but the other file goes on; they must match line for line"
+            raise InputError(cause, name_of(paths[one is not None]))
+
+
+def _without_heading(rows: Iterator[Row], name: str, languages: Sequence[str] = ()) -> Iterator[Row]:
+    """Empties the header, and any title above the first pair. They stay as rows, so that nothing shifts."""
+    top = list(islice(rows, _HEADING_LINES))
+    first = next((at for at, row in enumerate(top) if any(row.cells[1:])), 0)
+    has_header = bool(top) and _is_header(top[first].cells, languages)
+    for at, (line, cells) in enumerate(top[: first + has_header]):
+        if any(cells) and (has_header or len(cells) == 1):
+            log.warning("%s:%d: taken for a %s, not a pair", name, line, "header" if at == first else "title")
+            top[at] = Row(line, [])
+    return chain(top, rows)
+
+
+def _is_header(cells: Sequence[str], languages: Sequence[str]) -> bool:
+    """Whether the first two cells name two different languages, or the two sides."""
+    names = {*LANGUAGE_NAMES, *_OTHER_LANGUAGES, *languages}
+    titles = [cell.strip() for cell in cells[:2]]
+    return any(header_columns(titles, source, target) for source, target in permutations(names, 2))
 
 
 def _find_run(rows: list[Row], source: Sentences, target: Sentences, name: str) -> int:

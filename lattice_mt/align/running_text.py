@@ -16,7 +16,8 @@ def read_running_text(
     paths: Sequence[str | Path], source: str | None, target: str | None, encoding: str | None = None
 ) -> tuple[Sentences, Sentences, tuple[str, str]]:
     """Tokenizes running text. A language that is not given is guessed, and columns in the other order are swapped."""
-    pairs = list(corpus_lines(paths, encoding))
+    lines = corpus_lines(paths, encoding, (source, target) if source and target else ())
+    pairs = [pair if all(pair) else ("", "") for pair in lines]  # a side alone, such as a title, is not counted
     left, right = [one for one, _ in pairs], [other for _, other in pairs]
     guessed = [guess_language([text for text in side if text]) for side in (left, right)]
     if seems_swapped(left, right, source or "", target or ""):

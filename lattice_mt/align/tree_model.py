@@ -143,7 +143,7 @@ def _ready(model: TreeModel, source: Sentences, target: Sentences) -> _Ready:
     return _Ready(
         words=joint_tables(model.words, stems_of(source.words), stems_of(target.words)),
         phrases=(numbered(model.source_phrases), numbered(model.target_phrases)),
-        pairs=pair_table(pairs, len(model.source_phrases)),
+        pairs=pair_table([pairs], len(model.source_phrases)),
         totals=(source_totals, target_totals),
         rows=(source_rows, target_rows),
         relation_scores=np.log(counts / counts.sum(3, keepdims=True)).reshape(model.relations.shape),

@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--model has no use with --links; leave one out")
     named = arguments.source, arguments.target
     if arguments.tokenized or arguments.links:
-        source, target = number_pairs(corpus_lines(arguments.corpus, arguments.encoding))
+        source, target = number_pairs(corpus_lines(arguments.corpus, arguments.encoding, named if all(named) else ()))
         codes = arguments.source or UNDETERMINED, arguments.target or UNDETERMINED
     else:
         source, target, codes = read_running_text(arguments.corpus, *named, arguments.encoding)

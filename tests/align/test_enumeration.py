@@ -12,7 +12,7 @@ from lattice_mt.align.cells import Beliefs, split_batches
 from lattice_mt.align.classes import CLASSES
 from lattice_mt.align.fertility import LATER_WORDS, MAX_FERTILITY, MAX_LENGTH, PLACEMENTS, climb
 from lattice_mt.align.hmm import JUMPS, REACH, forward_backward
-from lattice_mt.align.pairs import NO_PAIRS, PairValues, pair_table
+from lattice_mt.align.pairs import PairValues, pair_table
 from lattice_mt.text.corpus import number_words
 
 
@@ -116,7 +116,7 @@ def as_matrix(beliefs):
 
 
 def climbed(name, model, t, batch, start, search):
-    ready = ibm.Prepared(name, model, pair_table(NO_PAIRS, 0), ibm.fertile_parameters(name, model, np.inf))
+    ready = ibm.Prepared(name, model, pair_table([], 0), ibm.fertile_parameters(name, model, np.inf))
     alignment = np.array(start, np.int32)
     found = ibm.climbed(ready, batch, Beliefs(t[:, 1:].ravel(), t[:, 0].copy()), alignment, search)
     return found, tuple(alignment.tolist())
@@ -127,7 +127,7 @@ def climbed(name, model, t, batch, start, search):
 def test_exact_models_sum_over_all_alignments(name, width, height):
     t, model = random_model(width, height, width)
     weights = {a: probability(name, model, t, a) for a in product(range(width + 1), repeat=height)}
-    found = ibm.expect(ibm.prepared(name, model, pair_table(model.translation, width)), one_pair(width, height)[2])
+    found = ibm.expect(ibm.prepared(name, model, pair_table([model.translation], width)), one_pair(width, height)[2])
     assert found.log_likelihood == pytest.approx(math.log(sum(weights.values())), abs=1e-4)
     assert as_matrix(found.beliefs) == pytest.approx(marginals(weights, t.shape), abs=1e-5)
 

@@ -37,6 +37,39 @@ def test_empty_sides_and_long_pairs_keep_their_lines(cli, file):
     assert "over 1000 tokens on a side (the first is pair 5)" in result.err and "c:4: no separator" in result.err
 
 
+@pytest.mark.parametrize(
+    "heading", [["en ||| fr"], ["My corpus", "", "English ||| Japanese"], ["Source ||| Target"], ["My corpus"]]
+)
+def test_a_title_and_a_header_keep_their_lines_and_change_nothing(cli, file, heading):
+    clean = cli("align", file("clean", LINES), "--probabilities").out
+    result = cli("align", corpus := file("c", heading + LINES), "--probabilities")
+    assert result.out == "\n" * len(heading) + clean and f"c:{len(heading)}: taken for a" in result.err
+    links = file("l", ["0-0"] * len(heading) + LINKS)  # from an aligner that linked the heading
+    assert cli("align", corpus, "--links", links, "--gold", file("g", [*LINKS, ""])).out.startswith("AER 0.00")
+
+
+def test_a_word_for_a_language_is_no_header(cli, file):
+    assert cli("align", file("c", ["english ||| 英語"] * 9)).out == "0-0\n" * 9
+
+
+def test_empty_lines_change_no_other_pair(cli, file):
+    lines = [" ||| ".join(" ".join(f"{n * at % 97}{side}" for at in range(40)) for side in "ab") for n in range(5)]
+    clean = cli("align", file("clean", lines), "--probabilities", "--threshold", "0.02").out
+    assert cli("align", file("c", lines + [""] * 9), "--probabilities", "--threshold", "0.02").out == clean + "\n" * 9
+
+
+@pytest.mark.parametrize(("in_corpus", "in_gold"), [(0, 1), (1, 0), (2, 2)])
+def test_empty_last_lines_do_not_shift_the_gold(cli, file, in_corpus, in_gold):
+    corpus, links = file("c", ["a b ||| x y"] * 5 + [""] * in_corpus), file("l", ["", "", "", "0-1", "1-0"])
+    result = cli("align", corpus, "--links", links, "--gold", file("g", ["0-1", "1-0"] + [""] * in_gold))
+    assert result.out.startswith("AER 0.00") and ("g:3: the empty lines" in result.err) == (in_gold > in_corpus)
+
+
+def test_gold_with_a_header(cli, file):
+    gold = file("g", ["source\ttarget\tlinks", "a\tx\t0-0"])
+    assert cli("align", file("c", ["a ||| x"]), "--links", file("l", ["0-0"]), "--gold", gold).out.startswith("AER 0.0")
+
+
 def test_only_ascii_spaces_and_tabs_part_tokens(cli, file):
     line = "x\u00a0y\u3000z\u2028w\t1a 2b ||| \u3000 2B! 1A!"
     assert {"1-2", "2-1"} <= set(cli("align", file("c", [*LINES, line])).out.splitlines()[-1].split())

@@ -31,6 +31,17 @@ def test_languages_are_guessed_and_a_reference_judges(cli, corpus, tmp_path):
     assert "\ncat\t猫\t" in result.out and result.err.endswith("2 (50%)\n")
 
 
+@pytest.mark.parametrize("heading", ["English\tJapanese\n", "The cat book\n\nen\tja\n", "The cat book\t\n"])
+def test_a_title_and_a_header_are_skipped(cli, corpus, tmp_path, heading):
+    (tmp_path / "headed").write_text(heading + corpus.read_text("utf-8"), "cp932")
+    assert cli("lexicon", tmp_path / "headed").out == cli("lexicon", corpus).out != ""
+
+
+def test_the_languages_settle_the_encoding(cli, tmp_path):
+    (tmp_path / "c").write_text("đưa\tgive\năn\teat\n" * 9, "cp1258")
+    assert "\năn\teat\t" in cli("lexicon", tmp_path / "c", "--from", "vi", "--to", "en", "--prune", "paper").out
+
+
 def test_given_links(cli, tmp_path):
     (tmp_path / "c").write_text("a b ||| x y\n")
     (tmp_path / "l").write_text("0-1\n")
