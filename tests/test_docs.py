@@ -22,6 +22,7 @@ import urllib.request
 from contextlib import ExitStack, suppress
 from itertools import groupby
 from pathlib import Path
+from textwrap import dedent
 
 import pytest
 
@@ -45,10 +46,10 @@ OFFLINE_WARNING = re.compile(r"^warning: .*starter model.*\n", re.M)
 
 def blocks(page):
     """(kind, text) for each fenced block, and for each command in the README's table."""
-    fenced, in_table = r"^```([^\n]*)\n(.*?)^```", r"^\|[^\n]*"
+    fenced, in_table = r"^ *```([^\n]*)\n(.*?)^ *```", r"^\|[^\n]*"
     for found in re.finditer(f"{fenced}|{in_table}", page.read_text("utf-8"), re.S | re.M):
         if found[2] is not None:
-            yield found[1], re.sub(r"\\\n *", "", found[2])
+            yield found[1], re.sub(r"\\\n *", "", dedent(found[2]))
         elif page == ROOT / "README.md":
             yield from (("sh", line) for line in re.findall(r"`(lattice-mt [^`]+)`", found[0]))
 
@@ -150,7 +151,8 @@ def check_session(terminal, text):
     assert text.startswith("$ "), text
     for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
         assert not is_left_out(line), f"its output cannot be checked, so put it in an sh block: {line}"
-        _, out, err = terminal.run(line)
+        status, out, err = terminal.run(line)
+        assert status == 0 or "..." not in shown, f"$ {line}\n{err}"  # a failure must be shown in full
         pattern = ".*".join(map(re.escape, shown.rstrip("\n").split("...")))
         assert re.fullmatch(pattern, (out + err).rstrip("\n"), re.S), f"$ {line}\n{out}{err}"
 
@@ -253,6 +255,7 @@ def test_the_reference_has_every_option(help_of, command):
     shared, *sections = (ROOT / "docs/commands.md").read_text("utf-8").split("\n## ")
     [section] = [section for section in sections if section.startswith(f"`{command}`")]
     linked = [(ROOT / "docs" / name).read_text("utf-8") for name in re.findall(r"\]\(([\w-]+\.md)", section)]
+    assert "--quiet" in offered
     assert not offered - options_in(" ".join([shared, section, *linked]))
     assert not options_in(" ".join(re.findall(r"^\| `.*? \|", section, re.M))) - offered
 
