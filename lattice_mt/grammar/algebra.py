@@ -96,7 +96,7 @@ def cascade(steps: Sequence[Fst]) -> Fst:
     machine, tidy_size = steps[0], steps[0].num_states()
     for step in steps[1:]:
         machine = within_limits(pynini.compose(machine, step))
-        if machine.num_states() > 1.4 * tidy_size:
+        if machine.num_states() > 2 * tidy_size:
             machine = tidy(machine)
             tidy_size = machine.num_states()
     return tidy(machine.copy())
@@ -116,7 +116,8 @@ def classifier(classes: Iterable[tuple[str, str, float]], labels: Sequence[int])
     listed: dict[str, list[tuple[str, str, float]]] = {}
     for ending, added, cost in classes:
         listed.setdefault(ending, []).append(("", added, cost))
-    beginnings = sorted({"", *(ending[:end] for ending in listed for end in range(len(ending) + 1))}, key=len)
+    distinct = {"", *(ending[:end] for ending in listed for end in range(len(ending) + 1))}
+    beginnings = sorted(distinct, key=lambda beginning: (len(beginning), beginning))
     check_counts(len(beginnings), len(beginnings) * len(labels))
     states = {beginning: state for state, beginning in enumerate(beginnings)}
     machine = Fst()

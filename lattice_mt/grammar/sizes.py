@@ -4,7 +4,7 @@ import pynini
 from pynini import Fst
 from pywrapfst import ACCEPTOR, I_DETERMINISTIC
 
-MAX_STATES, MAX_ARCS = 500_000, 5_000_000  # the Korean grammar peaks at 8,400 and 270,000
+MAX_STATES, MAX_ARCS = 500_000, 5_000_000  # the Korean grammar peaks at 8,200 and 260,000
 # Determinizing may give this many states, or this many times as many as it was given. An explosion takes OpenFst
 # quadratic time, since its subsets' hashes collide, so it would be minutes before one reached MAX_STATES.
 MAX_DETERMINIZED, MAX_GROWTH = 50_000, 4
