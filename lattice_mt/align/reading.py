@@ -162,7 +162,7 @@ def _without_heading(rows: Iterator[Row], name: str, languages: Sequence[str] = 
     first = next((at for at, row in enumerate(top) if any(row.cells[1:])), 0)
     has_header = bool(top) and _is_header(top[first].cells, languages)
     for at, (line, cells) in enumerate(top[: first + has_header]):
-        if any(cells) and (has_header or len(cells) == 1):
+        if any(cells):
             log.warning("%s:%d: taken for a %s, not a pair", name, line, "header" if at == first else "title")
             top[at] = Row(line, [])
     return chain(top, rows)

@@ -38,7 +38,7 @@ def test_empty_sides_and_long_pairs_keep_their_lines(cli, file):
 
 
 @pytest.mark.parametrize(
-    "heading", [["en ||| fr"], ["My corpus", "", "English ||| Japanese"], ["Source ||| Target"], ["My corpus"]]
+    "heading", [["en ||| fr"], ["My corpus", "", "English ||| Japanese"], ["Source ||| Target"], ["My corpus |||"]]
 )
 def test_a_title_and_a_header_keep_their_lines_and_change_nothing(cli, file, heading):
     clean = cli("align", file("clean", LINES), "--probabilities").out
