@@ -82,16 +82,21 @@ def cluster_of(threads: Threads) -> "Cluster | None":
     return None if isinstance(threads, int | None) else threads
 
 
+def local_threads(threads: Threads) -> int:
+    """How many threads the work that stays on this machine may use."""
+    return (threads if isinstance(threads, int | None) else threads.threads) or core_count()
+
+
 def spread(work: Callable[[T], R], items: Iterable[T], threads: Threads = None, group: int = 8) -> Iterator[R]:
     """`in_threads` for pure work, which may therefore go to a cluster, `group` items at a time."""
     cluster = cluster_of(threads)
-    return cluster.map(work, items, group) if cluster else in_threads(work, items, threads)
+    return cluster.map(work, items, group) if cluster else in_threads(work, items, threads, 2 * group)
 
 
-def in_threads(work: Callable[[T], R], items: Iterable[T], threads: Threads = None) -> Iterator[R]:
-    """`map` on several threads, in order. It reads only a little ahead, so a stream takes constant memory."""
-    threads = (threads if isinstance(threads, int | None) else threads.threads) or core_count()
-    return map(work, items) if threads == 1 else in_order(ThreadPoolExecutor(threads), work, items, 16 * threads)
+def in_threads(work: Callable[[T], R], items: Iterable[T], threads: Threads = None, ahead: int = 16) -> Iterator[R]:
+    """`map` on several threads, in order. It reads `ahead` items for each, so a stream takes constant memory."""
+    count = local_threads(threads)
+    return map(work, items) if count == 1 else in_order(ThreadPoolExecutor(count), work, items, ahead * count)
 
 
 def in_order(pool: Executor, work: Callable[[T], R], items: Iterable[T], ahead: int) -> Iterator[R]:

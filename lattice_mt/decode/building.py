@@ -9,8 +9,9 @@ from lattice_mt.align.links import Links
 from lattice_mt.decode.decoder import Decoder, lm_estimates
 from lattice_mt.lm.acceptor import Acceptor, LanguageModel
 from lattice_mt.lm.ngrams import UNKNOWN
-from lattice_mt.phrases.estimate import LmEstimate, PhraseLimits, estimate_phrases
-from lattice_mt.shards import WHOLE, Sharding
+from lattice_mt.phrases.counting import LmEstimate, PhraseLimits
+from lattice_mt.phrases.estimate import estimate_phrases
+from lattice_mt.shards import IN_MEMORY, Sharding
 from lattice_mt.text.corpus import Sentences
 
 
@@ -20,26 +21,26 @@ def build_decoder(
     links: Links,
     limits: PhraseLimits,
     lm: LanguageModel,
-    sharding: Sharding = WHOLE,
+    sharding: Sharding = IN_MEMORY,
 ) -> Decoder:
-    table = estimate_phrases(source, target, links, limits, phrase_estimator(lm, target.words), sharding)
+    table = estimate_phrases(source, target, links, limits, partial(phrase_estimator, lm), sharding)
     return Decoder(table, lm, lm.ids(target.words))
 
 
-def phrase_estimator(lm: LanguageModel, words: Sequence[str]) -> LmEstimate:
-    """Prices target phrases, given as runs of ids into `words`, out of context.
+def phrase_estimator(lm: LanguageModel, words: Sequence[str], ids: np.ndarray) -> LmEstimate:
+    """Prices target phrases, given as runs of a text, out of context.
 
     A phrase's first word is priced by how common it is. The model's own unigrams are made for backing off, and
     say how many contexts a word has: the search would then need three times the beam.
     """
     lm_ids = lm.ids(words)
     unigrams = lm_estimates(lm.acceptor, lm_ids, np.arange(len(words), dtype=np.int32), np.ones(len(words), np.int32))
-    return partial(_estimate, lm.acceptor, lm_ids, unigrams)
+    by_count = -np.log((IN_MEMORY.tally(ids, len(words)) + 0.5) / len(ids))
+    corrections = np.where(lm_ids == UNKNOWN, 0, by_count - unigrams).astype(np.float32)
+    return partial(_estimate, lm.acceptor, ids, lm_ids[ids], corrections)
 
 
 def _estimate(
-    lm: Acceptor, lm_ids: np.ndarray, unigrams: np.ndarray, ids: np.ndarray, firsts: np.ndarray, lengths: np.ndarray
+    lm: Acceptor, ids: np.ndarray, lm_ids: np.ndarray, corrections: np.ndarray, firsts: np.ndarray, lengths: np.ndarray
 ) -> np.ndarray:
-    by_count = -np.log((np.bincount(ids, minlength=len(lm_ids)) + 0.5) / len(ids))
-    correction = np.where(lm_ids == UNKNOWN, 0, by_count - unigrams).astype(np.float32)
-    return lm_estimates(lm, lm_ids[ids], firsts, lengths) + correction[ids[firsts]]
+    return lm_estimates(lm, lm_ids, firsts, lengths) + corrections[ids[firsts]]

@@ -6,15 +6,18 @@ A look-up touches one cache line, and the table is used straight from a memory-m
 import numpy as np
 
 from lattice_mt.kernels import inner
+from lattice_mt.shards import IN_MEMORY, Sharding, blocks
 
 SLOT = np.dtype([("key", "<i8"), ("next", "<i4"), ("cost", "<f4")])  # a key of 0 marks a free slot
 
 
 def hash_arcs(
-    state: np.ndarray, label: np.ndarray, next_state: np.ndarray, cost: np.ndarray | None = None
+    state: np.ndarray, label: np.ndarray, next_state: np.ndarray, sharding: Sharding = IN_MEMORY
 ) -> np.ndarray:
-    table = np.zeros(slot_count(len(state)), SLOT)
-    add_arcs(table, state, label, next_state, np.zeros(len(state), np.float32) if cost is None else cost)
+    """A table of arcs that cost nothing."""
+    table = sharding.zeros(slot_count(len(state)), SLOT)
+    for block in blocks(len(state)):
+        add_arcs(table, state[block], label[block], next_state[block], np.zeros(block.stop - block.start))
     table.flags.writeable = False  # as when mapped from a file, so that one compiled kernel serves both
     return table
 

@@ -14,7 +14,7 @@ from lattice_mt.fst.hashing import SLOT, add_arcs, find_slot, list_arcs, slot_co
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.kernels import inner
 from lattice_mt.lm.ngrams import BEGIN, END, UNKNOWN, Level, NgramModel
-from lattice_mt.shards import WHOLE, Sharding
+from lattice_mt.shards import IN_MEMORY, Sharding, blocks
 
 NO_HISTORY = 0
 FAILURE = np.dtype([("next", "<i4"), ("cost", "<f4")])
@@ -45,18 +45,19 @@ class LanguageModel(NamedTuple):
         return walk(self.acceptor, start_state(self.acceptor), ids, 0, len(ids))[1]
 
 
-def compile_model(model: NgramModel, sharding: Sharding = WHOLE) -> LanguageModel:
+def compile_model(model: NgramModel, sharding: Sharding = IN_MEMORY) -> LanguageModel:
     """Each n-gram is an arc, and each but the longest is a state too."""
     first = np.cumsum([0, 1, *(len(level.word) for level in model.levels[:-1])])
     failures = sharding.zeros(first[-1], FAILURE)
     arcs = sharding.zeros(slot_count(sum(len(level.word) for level in model.levels)), SLOT)
     for n, level in enumerate(model.levels):
-        following = shorter = (first[n] + level.suffix).astype(np.int32)
-        if n + 1 < len(model.levels):
-            own = slice(first[n + 1], first[n + 2])
-            failures["next"][own], failures["cost"][own] = shorter, level.backoff
-            following = np.arange(own.start, own.stop, dtype=np.int32)
-        add_arcs(arcs, first[n] + level.prefix, level.word, following, level.cost)
+        for block in blocks(len(level.word)):
+            prefix, word, suffix, cost, backoff = (column[block] for column in level)
+            following = shorter = first[n] + suffix
+            if n + 1 < len(model.levels):
+                following = first[n + 1] + np.arange(block.start, block.stop)
+                failures["next"][following], failures["cost"][following] = shorter, backoff
+            add_arcs(arcs, first[n] + prefix, word, following, cost)
     arcs.flags.writeable = failures.flags.writeable = first.flags.writeable = False
     return LanguageModel(Symbols(model.words), Acceptor(arcs, failures, first))
 

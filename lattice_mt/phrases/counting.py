@@ -1,20 +1,25 @@
 """Counts and scores the phrase pairs of one shard of a corpus. It is what a worker of a cluster does."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from lattice_mt.fst.hashing import mix
-from lattice_mt.kernels import inner, kernel
-from lattice_mt.phrases.extract import Side, extract
-from lattice_mt.phrases.table import ORIENTATIONS, PHRASE
+from lattice_mt.kernels import Record, inner, kernel
+from lattice_mt.phrases.extract import extract
+from lattice_mt.phrases.sides import Side
+from lattice_mt.phrases.table import ORIENTATIONS, PHRASE, SCORES
 
+# The columns of `table.SCORES`.
+_PHRASE, _PHRASE_INVERSE, _LEXICAL, _LEXICAL_INVERSE = range(4)
+_RARE_PAIR, _RARE_SOURCE, _UNLINKED_SOURCE, _UNLINKED_TARGET, _NEGATION = range(4, len(SCORES))
 # A rough worth of each score. It decides which translations of a phrase are kept, and their order.
 _RANKING = np.array([1.0, 0.4, 0.3, 0.2, 0.3, 0.0, 0.1, 0.0, 0.5], np.float32)
 _RANKING_LM, _RANKING_WORDS = 0.4, -1.6
 
-LmEstimate = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # (words, firsts, lengths) → costs
+LmEstimate = Callable[[np.ndarray, np.ndarray], np.ndarray]  # from runs of a text, as firsts and lengths, to costs
+LmEstimator = Callable[[Sequence[str], np.ndarray], LmEstimate]  # given that text's vocabulary and its word ids
 
 
 class PhraseLimits(NamedTuple):
@@ -32,19 +37,18 @@ class Corpus(NamedTuple):
     sides: tuple[Side, Side]
     limits: PhraseLimits
     negative: list[np.ndarray]  # the places of each side's negations
-    target: np.ndarray  # word ids
     target_at: np.ndarray  # [length - 1, position]: the number of the target n-gram that starts there
     examples: np.ndarray  # for each target n-gram, a position
     target_counts: np.ndarray = np.zeros(0, np.int32)
 
 
-class Shard(NamedTuple):
+class SourceShard(NamedTuple):
     """A range of the source n-grams of one length."""
 
     length: int
     first: int
-    starts: np.ndarray  # for each corpus position, whether one of them starts there
-    numbers: np.ndarray  # which, for each such position, counting from `first`
+    starts: np.ndarray  # the corpus positions where they start
+    numbers: np.ndarray  # which starts at each, counting from `first`
 
 
 class _Counted(NamedTuple):
@@ -70,10 +74,9 @@ class Best(NamedTuple):
 
 
 def shard_totals(corpus: Corpus, shard: tuple[int, tuple[int, int]]) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The target n-gram of each occurrence in a stretch of the corpus, and a count of their orientations."""
     length, (first, last) = shard
-    starts = np.zeros(len(corpus.sides[0].lowest), bool)
-    starts[first:last] = True
-    found, targets = _occurrences(corpus, length, starts)
+    found, targets = _occurrences(corpus, length, np.arange(first, last, dtype=np.int32))
     return targets, [np.bincount(found[field], minlength=len(ORIENTATIONS)) for field in ("into", "out")]
 
 
@@ -82,20 +85,19 @@ def _occurrences(corpus: Corpus, length: int, starts: np.ndarray) -> tuple[np.nd
     return found, corpus.target_at[found["length"] - 1, found["target"]]
 
 
-def count_shard(corpus: Corpus, lm_estimate: LmEstimate, shard: Shard) -> Best:
+def count_shard(corpus: Corpus, lm_estimate: LmEstimate, shard: SourceShard) -> Best:
     length, limits = shard.length, corpus.limits
     found, targets = _occurrences(corpus, length, shard.starts)
-    sources = shard.numbers[np.cumsum(shard.starts, dtype=np.int32)[found["source"]] - 1]
-    part = _count(found, sources, targets, length, corpus.sides, length <= limits.rare_length)
+    part = _count(found, targets, shard, corpus.sides, length <= limits.rare_length)
     _add_probabilities(part, corpus.target_counts[part.target])
     part.pairs["first"] = corpus.examples[part.target]
     if all(limits.negations):
         in_source = np.zeros(len(part.source_count), bool)
-        in_source[sources] = _holds(corpus.negative[0], found["source"], length)
+        in_source[shard.numbers] = _holds(corpus.negative[0], shard.starts, length)
         in_target = _holds(corpus.negative[1], part.pairs["first"], part.pairs["length"])
-        part.pairs["scores"][:, 8] = in_source[part.source] != in_target
-    del found, sources, targets
-    part.pairs["lm_estimate"] = lm_estimate(corpus.target, part.pairs["first"], part.pairs["length"])
+        part.pairs["scores"][:, _NEGATION] = in_source[part.source] != in_target
+    del found, targets
+    part.pairs["lm_estimate"] = lm_estimate(part.pairs["first"], part.pairs["length"])
     chosen = best_translations(part.source, part.pairs, limits.translations)
     source = part.source[chosen] + np.int32(shard.first)
     return Best(length, source, part.pairs.take(chosen), part.orientation_counts, part.digests)
@@ -112,16 +114,17 @@ def best_translations(source: np.ndarray, pairs: np.ndarray, limit: int) -> np.n
 
 
 def _count(
-    found: np.ndarray, sources: np.ndarray, targets: np.ndarray, length: int, sides: tuple[Side, Side], rare_too: bool
+    found: np.ndarray, targets: np.ndarray, shard: SourceShard, sides: tuple[Side, Side], rare_too: bool
 ) -> _Counted:
-    source_count = np.bincount(sources).astype(np.int32)
+    sources = shard.numbers[found["start"]]
+    source_count = np.bincount(sources, minlength=shard.numbers.max(initial=0) + 1).astype(np.int32)
     if not rare_too:
-        is_new = np.diff(found["source"], prepend=-1) != 0  # one place may give several pairs
+        is_new = np.diff(found["start"], prepend=-1) != 0  # one place may give several pairs
         again = np.flatnonzero((np.bincount(sources[is_new]) > 1)[sources])
         found, sources, targets = found.take(again), sources[again], targets[again]
     keys, pair_of = np.unique(sources.astype(np.int64) << 32 | targets, return_inverse=True)
     pairs, cells = np.zeros(len(keys), PHRASE), np.zeros((len(keys), 2, len(ORIENTATIONS)), np.int32)
-    count, digests = _add_up(found, pair_of, length, *sides, pairs, cells)
+    count, digests = _add_up(found, pair_of, shard, *sides, pairs, cells)
     # Most pairs are seen once or twice, so there are few distinct rows of orientation counts.
     distinct = np.unique(digests)
     pairs["orientation"] = row_of = np.searchsorted(distinct, digests)
@@ -135,7 +138,7 @@ def _count(
 def _add_up(
     found: np.ndarray,
     pair_of: np.ndarray,
-    length: int,
+    shard: SourceShard,
     source: Side,
     target: Side,
     pairs: np.ndarray,
@@ -144,8 +147,9 @@ def _add_up(
     """Fills in the pairs and their orientation counts. Returns how often each was seen, and a hash of those counts."""
     for n in range(len(found)):
         one, pair = found[n], pairs[pair_of[n]]
-        _add_span(target, one.target, one.target + one.length, pair, 2, 7)
-        _add_span(source, one.source, one.source + length, pair, 3, 6)
+        _add_span(target, one.target, one.target + one.length, pair, _LEXICAL, _UNLINKED_TARGET)
+        start = shard.starts[one.start]
+        _add_span(source, start, start + shard.length, pair, _LEXICAL_INVERSE, _UNLINKED_SOURCE)
         pair.length = one.length
         cells[pair_of[n], 0, one.into] += 1
         cells[pair_of[n], 1, one.out] += 1
@@ -154,13 +158,13 @@ def _add_up(
         for way in range(cells.shape[2]):
             counts[n] += cells[n, 0, way]
             digests[n] = mix(digests[n], cells[n, 0, way] << 32 | cells[n, 1, way])
-        pairs[n].scores[6] /= counts[n]
-        pairs[n].scores[7] /= counts[n]
+        pairs[n].scores[_UNLINKED_SOURCE] /= counts[n]
+        pairs[n].scores[_UNLINKED_TARGET] /= counts[n]
     return counts, digests
 
 
 @inner
-def _add_span(side: Side, start: int, end: int, pair: Any, lexical: int, unlinked: int) -> None:
+def _add_span(side: Side, start: int, end: int, pair: Record, lexical: int, unlinked: int) -> None:
     cost = side.cost_before[end] - side.cost_before[start]
     if pair.length == 0 or cost < pair.scores[lexical]:  # a pair seen with several alignments gets the best of them
         pair.scores[lexical] = cost
@@ -175,5 +179,5 @@ def _holds(places: np.ndarray, starts: np.ndarray, lengths: np.ndarray | int) ->
 def _add_probabilities(part: _Counted, target_count: np.ndarray) -> None:
     """Relative frequencies, discounted: a pair seen once is far less sure than 1 in 1 suggests."""
     count, source_count, scores = part.pair_count - 0.75, part.source_count[part.source], part.pairs["scores"]
-    scores[:, 0], scores[:, 1] = -np.log(count / source_count), -np.log(count / target_count)
-    scores[:, 4], scores[:, 5] = 1 / part.pair_count, source_count**-0.5
+    scores[:, _PHRASE], scores[:, _PHRASE_INVERSE] = -np.log(count / source_count), -np.log(count / target_count)
+    scores[:, _RARE_PAIR], scores[:, _RARE_SOURCE] = 1 / part.pair_count, source_count**-0.5

@@ -2,14 +2,14 @@
 
 import math
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from lattice_mt.errors import InputError
 from lattice_mt.fst.symbols import Symbols
-from lattice_mt.phrases.counting import LmEstimate, best_translations
+from lattice_mt.phrases.counting import LmEstimator, best_translations
 from lattice_mt.phrases.table import PHRASE, SCORES, PhraseTable, Trie, assemble, source_phrases
 from lattice_mt.progress import track
 from lattice_mt.text.escapes import escape, unescape
@@ -34,7 +34,7 @@ def table_lines(table: PhraseTable, numbers: np.ndarray) -> Iterator[tuple[str, 
         yield f"{both} {layout % tuple(values.tolist())}\n", f"{both} {rows[row]}\n"
 
 
-def read_table(path: Path, reordering: Path | None, lm_estimate: Callable[[Symbols], LmEstimate]) -> PhraseTable:
+def read_table(path: Path, reordering: Path | None, lm_estimator: LmEstimator) -> PhraseTable:
     """A table with no reordering table, or a pair that it lacks, gets no cost for any orientation."""
     source_ids: dict[str, int] = {}
     target_ids: dict[str, int] = {}
@@ -62,7 +62,7 @@ def read_table(path: Path, reordering: Path | None, lm_estimate: Callable[[Symbo
         if (number := numbers.get(hash((source, target)))) is not None:
             pairs["orientation"][number] = rows.setdefault(tuple(as_mslr(costs)), len(rows))
     sources, targets = (Symbols([unescape(word) for word in ids]) for ids in (source_ids, target_ids))
-    pairs["lm_estimate"] = lm_estimate(targets)(np.array(words, np.int32), pairs["first"], pairs["length"])
+    pairs["lm_estimate"] = lm_estimator(targets.words, np.array(words, np.int32))(pairs["first"], pairs["length"])
     best, trie = best_translations(node_of, pairs, _TRANSLATIONS), Trie(*np.array([(0, -1), *nodes], np.int32).T)
     orientations = np.array(list(rows)).reshape(-1, 2, 4)
     return PhraseTable(sources, targets, assemble(trie, node_of[best], pairs.take(best), np.array(words), orientations))

@@ -8,6 +8,7 @@ import pynini
 
 from lattice_mt.fst.hashing import follow, hash_arcs, list_arcs
 from lattice_mt.fst.symbols import Symbols
+from lattice_mt.shards import IN_MEMORY, Sharding, accumulate
 
 SCORES = (
     "phrase",  # -log p(target | source)
@@ -41,9 +42,7 @@ class Phrases(NamedTuple):
     bounds: np.ndarray  # the phrases of node `n` are `pairs[bounds[n] : bounds[n + 1]]`, best first
     pairs: np.ndarray  # of PHRASE
     words: np.ndarray  # target word ids
-    orientations: (
-        np.ndarray
-    )  # [row, 0 for the step into a phrase or 1 for the step out, orientation]; row 0 is the prior
+    orientations: np.ndarray  # [row, 0 into a phrase or 1 out of it, orientation]; row 0 is the prior
 
 
 class Trie(NamedTuple):
@@ -75,11 +74,20 @@ def target_ids(phrases: Phrases, pair: np.void) -> list[int]:
     return phrases.words[pair["first"] : pair["first"] + pair["length"]].tolist()
 
 
-def assemble(trie: Trie, nodes: np.ndarray, pairs: np.ndarray, words: np.ndarray, orientations: np.ndarray) -> Phrases:
+def assemble(
+    trie: Trie,
+    nodes: np.ndarray,
+    pairs: np.ndarray,
+    words: np.ndarray,
+    orientations: np.ndarray,
+    sharding: Sharding = IN_MEMORY,
+) -> Phrases:
     """`pairs[n]` translates `nodes[n]`, which must be sorted."""
-    arcs = hash_arcs(trie.parent[1:], trie.word[1:], np.arange(1, len(trie.word)))
-    bounds = np.append(0, np.cumsum(np.bincount(nodes, minlength=len(trie.word)))).astype(np.int32)
-    phrases = Phrases(arcs, bounds, pairs, words.astype(np.int32), orientations.astype(np.float32))
+    size = len(trie.word)
+    arcs = hash_arcs(trie.parent[1:], trie.word[1:], np.arange(1, size, dtype=np.int32), sharding)
+    bounds = sharding.zeros(size + 1, np.int32)
+    bounds[1:] = sharding.tally(nodes, size)
+    phrases = Phrases(arcs, accumulate(bounds), pairs, words.view(), orientations.astype(np.float32))
     for array in phrases:
         array.flags.writeable = False
     return phrases

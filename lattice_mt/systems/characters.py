@@ -18,7 +18,7 @@ from lattice_mt.align.links import Links
 from lattice_mt.align.words import MAX_LENGTH, WORD_MODELS, check_rule
 from lattice_mt.decode.options import Pruning
 from lattice_mt.errors import InputError
-from lattice_mt.phrases.estimate import PhraseLimits
+from lattice_mt.phrases.counting import PhraseLimits
 from lattice_mt.progress import log, stage
 from lattice_mt.systems import weights
 from lattice_mt.systems.bands import save_band_model

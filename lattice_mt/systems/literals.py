@@ -3,7 +3,7 @@
 import numpy as np
 
 from lattice_mt.align.links import Links
-from lattice_mt.phrases.extract import link_positions
+from lattice_mt.phrases.sides import link_positions
 from lattice_mt.text import characters
 from lattice_mt.text.corpus import Sentences, number_words
 

@@ -1,6 +1,7 @@
 """Whole models to and from Moses: a moses.ini, with its phrase table, reordering table and ARPA file."""
 
 import os
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -93,7 +94,7 @@ def import_moses(ini: str | Path, source: str, target: str, out: str | Path) -> 
             lm = compile_model(ngrams._replace(words=[unescape(word) for word in ngrams.words]))
         with stage("reading the phrase tables"):
             phrases, orientations = paths["PhraseDictionaryMemory"], paths.get("LexicalReordering")
-            table = read_table(phrases, orientations, lambda words: phrase_estimator(lm, words.words))
+            table = read_table(phrases, orientations, partial(phrase_estimator, lm))
         save_decoder(Decoder(table, lm, lm.ids(table.target.words)), folder)
         folder.manifest |= {
             "inputs": [describe_input(kind, [path], None, "from Moses") for kind, path in paths.items()],

@@ -16,7 +16,7 @@ from lattice_mt.kernels import Threads
 from lattice_mt.lm.acceptor import LanguageModel, compile_model
 from lattice_mt.lm.arpa import read_arpa
 from lattice_mt.lm.binary import is_kenlm_binary, load_kenlm
-from lattice_mt.phrases.estimate import PhraseLimits
+from lattice_mt.phrases.counting import PhraseLimits
 from lattice_mt.progress import log
 from lattice_mt.storage import shipped
 from lattice_mt.systems.folder import Folder, describe_input

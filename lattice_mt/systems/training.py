@@ -17,10 +17,9 @@ from lattice_mt.align.words import align_sentences
 from lattice_mt.decode.building import build_decoder
 from lattice_mt.dictionary.read import Dictionary, Entry
 from lattice_mt.errors import InputError
-from lattice_mt.kernels import cluster_of
 from lattice_mt.lm.acceptor import LanguageModel, compile_model
 from lattice_mt.lm.estimate import estimate
-from lattice_mt.phrases.estimate import PhraseLimits
+from lattice_mt.phrases.counting import PhraseLimits
 from lattice_mt.progress import log, stage, track
 from lattice_mt.shards import Sharding
 from lattice_mt.storage import shipped
@@ -202,7 +201,7 @@ def train_phrases(
 
 
 def _sharding(recipe: Recipe, run: Run) -> Sharding:
-    return Sharding(cluster_of(recipe.threads), recipe.memory, run.work)
+    return Sharding(recipe.threads, recipe.memory, run.work)
 
 
 def negations(code: str) -> list[str]:

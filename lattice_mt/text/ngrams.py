@@ -1,13 +1,13 @@
 """Numbers every distinct n-gram of a corpus. Language models and phrase tables both count with these numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from lattice_mt.errors import InputError
-from lattice_mt.shards import WHOLE, Sharding, within
+from lattice_mt.shards import IN_MEMORY, Sharding, blocks
 from lattice_mt.text.corpus import Sentences
 
 MAX_COUNT = 2**31 - 1  # of anything that is numbered, since the numbers have 32 bits
@@ -23,11 +23,12 @@ class NgramLevel(NamedTuple):
     example: np.ndarray  # for each n-gram, a corpus position where it starts
 
 
-def number_ngrams(text: Sentences, order: int, sharding: Sharding = WHOLE) -> Iterator[NgramLevel]:
+def number_ngrams(text: Sentences, order: int, sharding: Sharding = IN_MEMORY) -> Iterator[NgramLevel]:
     check_count(len(text.ids), "tokens")
     total = size = len(text.words)
     example = np.zeros(size, np.int32)
-    example[text.ids] = np.arange(len(text.ids), dtype=np.int32)
+    for block in blocks(len(text.ids)):
+        example[text.ids[block]] = np.arange(block.start, block.stop)
     level = NgramLevel(text.ids, np.zeros(size, np.int32), np.arange(size, dtype=np.int32), example)
     yield level
     for length in range(2, order + 1):
@@ -44,20 +45,19 @@ def check_count(count: int, things: str) -> None:
 def _next_level(text: Sentences, below: NgramLevel, length: int, sharding: Sharding) -> NgramLevel:
     """Each shard has a range of prefixes, so its n-grams are numbered straight after those of the shard before."""
     at, size = sharding.zeros(len(text.ids), np.int32), len(text.words)
-    at[:] = -1
-    goes_on = np.ones(len(text.ids), bool)
-    goes_on[text.offsets[1:][text.lengths >= length - 1] - (length - 1)] = False
+    at[:] = below.at
+    at[text.offsets[1:][text.lengths >= length - 1] - (length - 1)] = -1  # these prefixes end their sentences
+    shards = [shard.positions for shard in sharding.split(at, len(below.word), _SORTING_BYTES)]
 
-    def shard(prefixes: range) -> tuple[np.ndarray, np.ndarray]:
-        positions = np.flatnonzero(within(below.at, prefixes) & goes_on).astype(np.int32)
+    def with_keys(positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return positions, below.at[positions].astype(np.int64) * size + text.ids[positions + (length - 1)]
 
-    def numbered() -> Iterator[tuple[np.ndarray, ...]]:
-        shards, before = map(shard, sharding.ranges(below.at, len(below.word), _SORTING_BYTES)), 0
-        for positions, numbers, *ngrams in sharding.map(partial(_number, size), shards):
+    def numbered() -> Iterator[Sequence[np.ndarray]]:
+        results, before = sharding.map(partial(_number, size), map(with_keys, shards)), 0
+        for positions, (numbers, *ngrams) in zip(shards, results, strict=True):
             at[positions] = numbers + before
             before += len(ngrams[0])
-            yield tuple(ngrams)
+            yield ngrams
 
     return NgramLevel(at, *sharding.joined(numbered()))
 
@@ -68,4 +68,4 @@ def _number(size: int, shard: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray
     example = np.zeros(len(distinct), np.int32)
     example[numbers] = positions
     prefix, word = (distinct // size).astype(np.int32), (distinct % size).astype(np.int32)
-    return positions, numbers.astype(np.int32), prefix, word, example
+    return numbers.astype(np.int32), prefix, word, example

@@ -17,7 +17,8 @@ from lattice_mt.fst.lattice import Arc, Kind, Lattice
 from lattice_mt.lm import acceptor
 from lattice_mt.lm.estimate import estimate
 from lattice_mt.phrases import table as phrase_table
-from lattice_mt.phrases.estimate import PhraseLimits, estimate_phrases
+from lattice_mt.phrases.counting import PhraseLimits
+from lattice_mt.phrases.estimate import estimate_phrases
 from lattice_mt.text.corpus import number_words
 
 WORDS = "abcd"
@@ -30,7 +31,7 @@ def random_decoder(chance):
     source, target = number_words(left), number_words(right)
     lm = acceptor.compile_model(estimate(target, 3))
     table = estimate_phrases(
-        source, target, links_from_lists(links), PhraseLimits(3, 4, 3), lambda *runs: runs[2] * 2.0
+        source, target, links_from_lists(links), PhraseLimits(3, 4, 3), lambda *text: lambda _, lengths: lengths * 2.0
     )
     return Decoder(table, lm, lm.ids(target.words))
 

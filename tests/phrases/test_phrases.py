@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from lattice_mt.align.links import links_from_lists
-from lattice_mt.phrases.estimate import PhraseLimits, estimate_phrases
-from lattice_mt.phrases.extract import describe_side, extract, link_positions
+from lattice_mt.phrases.counting import PhraseLimits
+from lattice_mt.phrases.estimate import estimate_phrases
+from lattice_mt.phrases.extract import extract
+from lattice_mt.phrases.sides import Linked, describe_sides, link_positions
 from lattice_mt.phrases.table import LEFT, MONOTONE, RIGHT, SCORES, SWAP
 from lattice_mt.text.corpus import number_words
 
@@ -24,14 +26,13 @@ def slow_extract(size, other_size, links, longest, other_longest):
 
 def sides(left, right, links):
     source, target = number_words(left), number_words(right)
-    here, there = link_positions(source, target, links_from_lists(links))
-    return describe_side(source, target, here, there), describe_side(target, source, there, here)
+    return describe_sides(Linked(source, target, *link_positions(source, target, links_from_lists(links))))
 
 
 def table_of(left, right, links, limits):
     source, target = number_words(left), number_words(right)
     return estimate_phrases(
-        source, target, links_from_lists(links), limits, lambda _, firsts, __: np.zeros(len(firsts))
+        source, target, links_from_lists(links), limits, lambda *text: lambda firsts, _: np.zeros(len(firsts))
     )
 
 
@@ -46,7 +47,7 @@ def test_extraction_equals_the_definition(seed):
         for n, size in enumerate(sizes)
         for start, end, first, last in slow_extract(*size, links[n], 4, 5)
     ]
-    starts = np.ones(len(source.lowest), bool)
+    starts = np.arange(len(source.lowest), dtype=np.int32)
     found = [(s, n, t, m) for n in range(1, 5) for s, t, m, _, _ in extract(source, target, n, 5, starts).tolist()]
     assert sorted(found) == sorted(expected)
 
@@ -54,7 +55,7 @@ def test_extraction_equals_the_definition(seed):
 def test_orientations():
     # In target order, the source words come as 0, 3, 2, 1, 4, and then as 1, 3, 0, 2.
     links = [[(0, 0), (3, 1), (2, 2), (1, 3), (4, 4)], [(1, 0), (3, 1), (0, 2), (2, 3)]]
-    found = extract(*sides(["abcde", "abcd"], ["ABCDE", "ABCD"], links), 1, 1, np.ones(9, bool))
+    found = extract(*sides(["abcde", "abcd"], ["ABCDE", "ABCD"], links), 1, 1, np.arange(9, dtype=np.int32))
     assert found["into"].tolist() == [MONOTONE, SWAP, SWAP, RIGHT, RIGHT, LEFT, RIGHT, RIGHT, RIGHT]
     assert found["out"].tolist()[:5] == [RIGHT, RIGHT, SWAP, SWAP, MONOTONE]
 

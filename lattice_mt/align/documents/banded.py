@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_mt.kernels import Threads, cluster_of, in_threads, inner
-from lattice_mt.shards import Sharding, within
+from lattice_mt.shards import Shard, Sharding
 from lattice_mt.text.corpus import Sentences
 
 ITERATIONS = 5
@@ -21,6 +21,7 @@ BAND_POWER = 0.5
 ALPHABET = 2560  # the commonest tokens have a row each
 SHARED_ROWS = 512  # the rest share these by a hash of their spelling, so a rare name still finds its twin
 FLOOR = 1e-12
+_TOKEN_BYTES = 10  # of a token and its band
 
 
 class Band(NamedTuple):
@@ -109,16 +110,16 @@ def expect(direction: Direction, table: np.ndarray, counts: np.ndarray) -> float
 def expect_in_shards(sharding: Sharding, direction: Direction, table: np.ndarray, counts: np.ndarray) -> float:
     """The same again. A shard has some rows of the table, and the tokens that use them, so no counts need adding."""
     given, made, band = direction
-    ranges = sharding.ranges(made.ids, len(table))
+    shards = sharding.split(made.ids.astype(np.int32), len(table), _TOKEN_BYTES)
 
-    def shard(rows: range) -> tuple[Sentences, Band, np.ndarray]:
-        own = within(made.ids, rows)
-        tokens = Sentences(made.ids[own] - rows.start, np.array([0, own.sum()]), [])
+    def task(shard: Shard) -> tuple[Sentences, Band, np.ndarray]:
+        rows, own = shard
+        tokens = Sentences(made.ids[own] - rows.start, np.array([0, len(own)]), [])
         return tokens, Band(band.first[own], band.last[own]), table[rows.start : rows.stop]
 
-    results = sharding.map(partial(_expect_rows, given, bool(counts.size)), map(shard, ranges))
+    results = sharding.map(partial(_expect_rows, given, bool(counts.size)), map(task, shards))
     log_likelihood = 0.0
-    for rows, (own_counts, own_likelihood) in zip(ranges, results, strict=True):
+    for (rows, _), (own_counts, own_likelihood) in zip(shards, results, strict=True):
         counts[rows.start : rows.stop] = own_counts
         log_likelihood += own_likelihood
     return log_likelihood

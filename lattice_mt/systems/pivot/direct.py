@@ -8,7 +8,8 @@ import numpy as np
 from lattice_mt.align.words import align_sentences
 from lattice_mt.dictionary.read import Dictionary, Entry
 from lattice_mt.kernels import Threads
-from lattice_mt.phrases.estimate import PhraseLimits, estimate_phrases
+from lattice_mt.phrases.counting import PhraseLimits
+from lattice_mt.phrases.estimate import estimate_phrases
 from lattice_mt.phrases.table import SCORES, source_phrases, target_ids
 from lattice_mt.text.corpus import number_words
 from lattice_mt.text.languages import Language
@@ -25,7 +26,7 @@ def learn_dictionary(
     left = number_words(source.lookup_form(pair.source) for pair in pairs)
     right = number_words(target.tokenize(pair.target) for pair in pairs)
     links = align_sentences(left, right, symmetrize="grow-diag-final-and", threads=threads)
-    table = estimate_phrases(left, right, links, _LIMITS, lambda _, __, lengths: 4.0 * lengths)
+    table = estimate_phrases(left, right, links, _LIMITS, lambda *text: _cost_by_length)
     scores = dict(zip(SCORES, table.phrases.pairs["scores"].T, strict=True))
     sure = (scores["rare_pair"] < 1) & (scores["unlinked_target"] < 0.5) & (scores["unlinked_source"] <= 1)
     chosen = np.flatnonzero(sure & (np.exp(-scores["phrase"]) >= _LEAST_PROBABILITY))
@@ -36,3 +37,8 @@ def learn_dictionary(
             probability = float(np.exp(-scores["phrase"][n]))
             dictionary.entries.append(Entry(" ".join(words), target.join(gloss), 0, "", 0, probability))
     return dictionary
+
+
+def _cost_by_length(firsts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """In place of a language model."""
+    return 4.0 * lengths

@@ -11,7 +11,7 @@ from lattice_mt.decode.decoder import Decoder
 from lattice_mt.kernels import Threads
 from lattice_mt.lm.acceptor import compile_model
 from lattice_mt.lm.estimate import estimate
-from lattice_mt.phrases.estimate import PhraseLimits
+from lattice_mt.phrases.counting import PhraseLimits
 from lattice_mt.phrases.table import PhraseTable
 from lattice_mt.systems.pivot.katakana import KATAKANA, letters_of
 from lattice_mt.text.corpus import number_words

@@ -12,7 +12,8 @@ from lattice_mt.fst.lattice import Arc, Kind, Lattice
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.lm.acceptor import compile_model
 from lattice_mt.lm.estimate import estimate
-from lattice_mt.phrases.estimate import PhraseLimits, estimate_phrases
+from lattice_mt.phrases.counting import PhraseLimits
+from lattice_mt.phrases.estimate import estimate_phrases
 from lattice_mt.systems.pivot import features
 from lattice_mt.systems.pivot.expand import Expansion, expand, index_phrases
 from lattice_mt.systems.pivot.fluency import PivotModel, weigh_by_fluency
@@ -61,7 +62,9 @@ def test_expansion_equals_looking_up_sorted_words(seed):
     phrases = {tuple(chance.choices(WORDS.words, k=chance.randint(2, 3))) for _ in range(14)}
     source, target = number_words(sorted(phrases), WORDS.words), number_words([["X"]] * len(phrases))
     links = links_from_lists([(at, 0) for at in range(len(words))] for words in source)  # so only whole sentences
-    table = estimate_phrases(source, target, links, PhraseLimits(), lambda _, firsts, __: np.zeros(len(firsts)))
+    table = estimate_phrases(
+        source, target, links, PhraseLimits(), lambda *text: lambda firsts, _: np.zeros(len(firsts))
+    )
     lattice, expected = random_lattice(chance, "wxyz"), set()
     for path in (path for start in range(4) for path in runs(lattice.list_arcs(), start, length) if len(path) > 1):
         words = tuple(word for arc in path for word in arc.words)
