@@ -20,7 +20,7 @@ from lattice_mt.fst.hashing import follow
 from lattice_mt.phrases.table import ROOT
 from lattice_mt.systems.moses import export_moses
 from lattice_mt.text.escapes import escape
-from lattice_mt.text.tables import read_pairs
+from lattice_mt.text.pairs import read_pairs
 
 SEARCHES = {
     "the paper's search, stack 20": ["-search-algorithm", "0", "-stack", "20"],

@@ -27,7 +27,7 @@ import sacrebleu
 
 from lattice_mt import Translator
 from lattice_mt.text.files import read_lines
-from lattice_mt.text.tables import read_pairs
+from lattice_mt.text.pairs import read_pairs
 
 ROWS = ("sentences", "documents", "plain", "baseline", "damaged", "tenfold", "million")
 TIMED_ONLY = ("tenfold", "million")

@@ -24,7 +24,7 @@ from playwright.sync_api import sync_playwright
 
 from lattice_mt import Translator
 from lattice_mt.fst.drawing import draw_lattice
-from lattice_mt.text.tables import read_pairs
+from lattice_mt.text.pairs import read_pairs
 
 WORDS, CLIENTS, ROUNDS = 15, 20, 5
 QUIET_CHROMIUM = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]

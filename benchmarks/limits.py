@@ -14,7 +14,7 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from lattice_mt.text.tables import read_pairs
+from lattice_mt.text.pairs import read_pairs
 
 TINY_MODEL = Path(__file__).parents[1] / "tests/fixtures/format-1/word"
 

@@ -19,7 +19,7 @@ from lattice_mt.metrics.scoring import compare, score
 from lattice_mt.systems.patch import MIN_CONFIDENCE, load_fluency, make_patcher, patch_line
 from lattice_mt.text.japanese import SCRIPT
 from lattice_mt.text.languages import language
-from lattice_mt.text.tables import read_pairs
+from lattice_mt.text.pairs import read_pairs
 
 METRICS = ("BLEU", "METEOR", "RIBES", "TER")
 

@@ -27,7 +27,7 @@ from lattice_mt.systems.recipe import Recipe
 from lattice_mt.systems.translator import Translator
 from lattice_mt.text import generic, vietnamese
 from lattice_mt.text.languages import language
-from lattice_mt.text.tables import read_pairs
+from lattice_mt.text.pairs import read_pairs
 
 DICTIONARIES = ["vnedict.txt", "ovdp/star_vietanh.ifo", "fvdp-en-vi.txt.gz", "wiktionary-vi-en.tsv"]
 ENGLISH = language("en")

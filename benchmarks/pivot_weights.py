@@ -27,7 +27,7 @@ from lattice_mt.systems.folder import open_folder
 from lattice_mt.systems.pivot import features
 from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.systems.weights import LATTICE
-from lattice_mt.text.tables import read_pairs
+from lattice_mt.text.pairs import read_pairs
 
 # A pivot reference cannot judge arcs that skip the pivot, and has too few of the rest.
 FIXED = {"direct", "quantity", "cognate", "katakana", "name", "unknown", "borrowed", "pivot_lm"}

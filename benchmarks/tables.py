@@ -18,7 +18,7 @@ from pathlib import Path
 from sacrebleu.metrics import BLEU, CHRF
 
 from lattice_mt import Translator, table_system
-from lattice_mt.text.tables import read_pairs
+from lattice_mt.text.pairs import read_pairs
 
 TEST_SETS = ("ja-ko/test.tsv", "ja-ko/everyday.tsv", "news.tsv")
 JAPANESE = re.compile("[ぁ-ゖァ-ヺー㐀-䶿一-鿿々]")

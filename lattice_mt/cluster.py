@@ -1,13 +1,11 @@
 """A Dask cluster, as a `map` that keeps the order. Nothing else knows of Dask, and it is imported only on connecting.
 
-Every task is a pure function of what the scheduler holds, so Dask can redo the work of a worker that dies.
+Every task is a pure function, so the work of a worker that dies can be done again.
 """
 
 import logging
-import pickle
 import tempfile
 import threading
-import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -22,8 +20,9 @@ from lattice_mt.kernels import core_count
 from lattice_mt.progress import log
 
 PATIENCE = 120  # seconds that a cluster may be without workers
-_LOST = "lost the cluster's scheduler; start it, and run the same command again"
-_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "1 PB"}  # tables go by the scheduler on purpose
+_ATTEMPTS = 4  # at one task
+_DEADLY = "one task killed several workers; give them more memory, or lower --memory"
+_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "1 PB"}  # a shard is large on purpose
 
 
 class Portable:
@@ -45,7 +44,7 @@ class Portable:
 class _Parcel:
     """Keeps Dask from reading our tuples and strings as tasks and keys of its own."""
 
-    def __init__(self, contents: list[Any]) -> None:
+    def __init__(self, contents: Any) -> None:
         self.contents = contents
 
 
@@ -63,40 +62,68 @@ class Cluster:
 
     def map(self, work: Callable[[Any], Any], items: Iterable[Any], group: int = 1) -> Iterator[Any]:
         """Sends `work` to each worker once, and `group` items in a task. It reads only a little ahead."""
-        import cloudpickle
-        from distributed import KilledWorker
+        items, ahead, job = iter(items), 2 * self.slots, _Job(self.client, work)
+        while some := list(islice(items, group)):
+            job.add(some)
+            if len(job.pending) > ahead:
+                yield from job.next_results()
+        while job.pending:
+            yield from job.next_results()
 
-        pending: deque[Any] = deque()
-        items, name = iter(items), uuid.uuid4().hex
-        try:
-            shared = self._submit(f"share-{name}", Portable, pickle.loads, cloudpickle.dumps(work))
-            ahead = 2 * self.slots
-            for number, some in enumerate(iter(lambda: list(islice(items, group)), [])):
-                pending.append(self._submit(f"work-{name}-{number}", _each, shared, _Parcel(some)))
-                if len(pending) > ahead:
-                    yield from self._results(pending.popleft())
-            while pending:
-                yield from self._results(pending.popleft())
-        except KilledWorker:
-            raise ConnectionError("one task killed several workers; give them more memory, or lower --memory") from None
-        except CancelledError:
-            raise ConnectionError(_LOST) from None
 
-    def _submit(self, key: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        if self.client.status != "running":
-            raise ConnectionError(_LOST)
-        return self.client.submit(function, *arguments, key=key)
+class _Job:
+    """The tasks of one `map`.
 
-    def _results(self, task: Any) -> Iterator[Any]:
-        while not task.done():
-            with suppress(TimeoutError):
-                task.exception(timeout=5)
-            if not task.done():
-                _await_workers(self.client)
-        results, error = task.result()
+    The work may hold gigabytes of tables, so it is given to a worker, from which the others fetch it. The scheduler
+    would keep several copies. If every worker that has it dies, it is given again, and so are the waiting tasks.
+    """
+
+    def __init__(self, client: Any, work: Callable[[Any], Any]) -> None:
+        self.client, self.work = client, _Parcel(work)
+        self.pending: deque[tuple[_Parcel, Any]] = deque()  # items, and their task
+        self.shared = self._share()
+
+    def add(self, items: list[Any]) -> None:
+        self.pending.append((parcel := _Parcel(items), self._submit(parcel)))
+
+    def next_results(self) -> Iterator[Any]:
+        for _ in range(_ATTEMPTS):
+            if outcome := self._await(self.pending[0][1]):
+                break
+            self.shared = self._share()
+            self.pending = deque((parcel, self._submit(parcel)) for parcel, _ in self.pending)
+        else:
+            raise ConnectionError(_DEADLY)
+        self.pending.popleft()
+        results, error = outcome
         yield from results
         if error:
             raise error
+
+    def _share(self) -> Any:
+        _await_workers(self.client)
+        return self.client.scatter([self.work], hash=False)[0]
+
+    def _submit(self, parcel: _Parcel) -> Any:
+        """None if the work has been lost."""
+        _check_scheduler(self.client)
+        with suppress(CancelledError):
+            return self.client.submit(_each, self.shared, parcel, pure=False)
+
+    def _await(self, task: Any) -> tuple[list[Any], InputError | None] | None:
+        from distributed import KilledWorker
+
+        try:
+            while task is not None and not task.done():
+                with suppress(TimeoutError):
+                    task.exception(timeout=5)
+                if not task.done():
+                    _await_workers(self.client)
+            return None if task is None else task.result()
+        except KilledWorker:
+            raise ConnectionError(_DEADLY) from None
+        except CancelledError:
+            return None
 
 
 @contextmanager
@@ -146,10 +173,14 @@ def _local_cluster(workers: int) -> Iterator[Any]:
         yield cluster
 
 
+def _check_scheduler(client: Any) -> None:
+    if client.status != "running":
+        raise ConnectionError("lost the cluster's scheduler; start it, and run the same command again")
+
+
 def _await_workers(client: Any) -> int:
     """The number of their threads."""
-    if client.status != "running":
-        raise ConnectionError(_LOST)
+    _check_scheduler(client)
     while not (threads := sum(client.nthreads().values())):
         log.warning("the cluster has no workers; waiting up to %d s for one", PATIENCE)
         try:
@@ -170,12 +201,12 @@ def _check_release(client: Any) -> None:
             raise InputError(f"the worker {worker} lacks lattice-mt {__version__}; install that on every worker")
 
 
-def _each(work: Portable, parcel: _Parcel) -> tuple[list[Any], InputError | None]:
+def _each(work: _Parcel, parcel: _Parcel) -> tuple[list[Any], InputError | None]:
     """Bad input stops a task, but what came before it is still returned, as on one machine."""
     results = []
     try:
         for item in parcel.contents:
-            results.append(work(item))
+            results.append(work.contents(item))
     except InputError as error:
         return results, error
     return results, None

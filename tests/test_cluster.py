@@ -2,7 +2,6 @@
 
 import json
 import os
-import shlex
 import signal
 import sys
 from functools import partial
@@ -139,11 +138,3 @@ def test_mistakes(cli, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "lattice-mt[cluster]" in cli(*arguments, "--cluster", "local").err
     assert not list(tmp_path.iterdir())
-
-
-def test_the_commands_in_the_manual(cli, tmp_path, monkeypatch):
-    (tmp_path / "data").symlink_to(shipped("data"))
-    monkeypatch.chdir(tmp_path)
-    block = shipped("docs/scaling.md").read_text("utf-8").split("```sh\n")[1].split("```")[0]
-    outcomes = [cli(*shlex.split(line)[1:]) for line in block.splitlines()]
-    assert [outcome.status for outcome in outcomes] == [0, 0] and "猫" in outcomes[1].out

@@ -36,7 +36,7 @@ from lattice_mt.systems.tables.tables import load_tables
 from lattice_mt.text.documents import read_documents
 from lattice_mt.text.files import read_lines, read_text
 from lattice_mt.text.languages import language
-from lattice_mt.text.tables import read_pairs
+from lattice_mt.text.pairs import read_pairs
 from lattice_mt.text.tmx import tmx_lines
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 100))

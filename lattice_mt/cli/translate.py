@@ -28,13 +28,10 @@ from lattice_mt.cli.options import (
 from lattice_mt.dictionary.glossary import read_glossary
 from lattice_mt.errors import InputError
 from lattice_mt.forking import in_processes
-from lattice_mt.kernels import spread
 from lattice_mt.progress import track
 from lattice_mt.systems.translation import Translation
 from lattice_mt.systems.translator import MAX_NBEST, Translator
 from lattice_mt.text.languages import watch_language
-
-_LINES_IN_A_TASK = 32
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,11 +67,8 @@ def run(arguments: argparse.Namespace) -> None:
     # Unless asked for threads, answer each line of a terminal or pipe before reading the next.
     is_dialogue = arguments.text is None and not arguments.input and not sys.stdin.seekable()
     with workers(arguments) as threads:
-        if arguments.cluster:
-            reports = spread(_for_workers(arguments), enumerate(lines), threads, _LINES_IN_A_TASK)
-        else:
-            count = arguments.threads or (1 if is_dialogue else None)
-            reports = in_processes(partial(_output, translator, arguments), enumerate(lines), count)
+        work = _for_workers(arguments) if arguments.cluster else partial(_output, translator, arguments)
+        reports = in_processes(work, enumerate(lines), threads or (1 if is_dialogue else None))
         for text in reports if sys.stdout.isatty() else track(reports, "translating"):
             print(text, flush=True)
 

@@ -24,20 +24,14 @@ from lattice_mt.systems import weights
 from lattice_mt.systems.bands import save_band_model
 from lattice_mt.systems.documents import pair
 from lattice_mt.systems.folder import Folder, describe_input
+from lattice_mt.systems.inputs import read_corpus, read_dictionaries, read_lm, read_own_pairs, read_target_text
 from lattice_mt.systems.literals import BARRED, with_placeholders
 from lattice_mt.systems.loading import system_of
-from lattice_mt.systems.recipe import (
-    Recipe,
-    check_recipe,
-    read_corpus,
-    read_dictionaries,
-    read_lm,
-    read_target_text,
-)
+from lattice_mt.systems.recipe import Recipe, check_recipe
 from lattice_mt.systems.resuming import Run, resumable
+from lattice_mt.systems.steps import sharding_of, tokenize_pairs, train_lm, train_phrases, tune
 from lattice_mt.systems.tables import joined
 from lattice_mt.systems.tables.tables import load_tables
-from lattice_mt.systems.training import tokenize_pairs, train_lm, train_phrases, tune
 from lattice_mt.text import characters
 from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.documents import Document, read_documents, text_files
@@ -78,7 +72,7 @@ def train_characters(recipe: CharacterRecipe, out: str | Path) -> None:
     with resumable(out, {"system": "characters"}) as run:
         folder = run.folder
         folder.manifest |= {"source": recipe.source, "target": recipe.target, "inputs": []}
-        dev = read_corpus(recipe, folder, "dev", recipe.dev, recipe.source) if recipe.dev else []
+        dev = read_own_pairs(recipe, folder, "dev", recipe.dev)
         lm, more_text = read_lm(recipe, folder), read_target_text(recipe, folder)
         source, target, links, latin, unpaired = (_link_documents if recipe.documents else _link_corpus)(recipe, run)
         source, target, links = with_placeholders(source, target, links, latin)
@@ -146,11 +140,11 @@ def _aligned(recipe: CharacterRecipe, folder: Folder, documents: Sequence[Docume
 
 
 def _link_corpus(recipe: CharacterRecipe, run: Run) -> Linked:
-    pairs = read_corpus(recipe, run.folder, "corpus", recipe.corpus, recipe.source)
-    latin = any(characters.is_latin([one[side] for one in pairs]) for side in (1, 2))  # type: ignore[misc]
+    pairs = read_corpus(recipe, run.folder, "corpus", recipe.corpus, recipe.source, sharding_of(recipe, run))
+    latin = characters.is_latin(pairs.source) or characters.is_latin(pairs.target)
     with stage("splitting into characters"):
         one, other = (characters.spelled_language(code, latin) for code in (recipe.source, recipe.target))
-        split = partial(tokenize_pairs, pairs, one, other, MAX_LENGTH)
+        split = partial(tokenize_pairs, pairs, one, other, recipe.threads, MAX_LENGTH)
         source, target = run.once("the corpus in characters", [recipe.source, recipe.target, pairs], split)
         del pairs, split
     given = [recipe.aligner, recipe.symmetrize, recipe.seed]

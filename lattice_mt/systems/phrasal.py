@@ -22,7 +22,7 @@ from lattice_mt.systems.folder import Folder
 from lattice_mt.systems.translation import Segment, Stages, Translation, pick_stage
 from lattice_mt.text import generic, japanese
 from lattice_mt.text.languages import Language
-from lattice_mt.text.tables import Pair
+from lattice_mt.text.pairs import Pair
 
 KENLM_FILE = "rerank.klm"
 RERANK = "rerank_lm"  # the feature that a binary KenLM model adds

@@ -40,7 +40,7 @@ class Run:
         """What `make` returns, or what it returned in an earlier run, with what it added to the folder and manifest.
 
         `given` is all that it reads, but for the work of earlier stages. It may return `Sentences`, `Links`, what JSON
-        holds, or a tuple of those. It must not change an earlier stage's files.
+        holds, or a tuple of those, and arrays come back mapped. It must not change an earlier stage's files.
         """
         self.key = _digest([self.key, name, *given])
         place, self.begun = self.work / str(self.begun), self.begun + 1
@@ -57,10 +57,10 @@ class Run:
         files, manifest = set(self.folder.path.iterdir()), deepcopy(self.folder.manifest)
         result = make()
         changes = {key: value for key, value in self.folder.manifest.items() if manifest.get(key) != value}
-        self._keep(place, result, set(self.folder.path.iterdir()) - files, changes)
-        return result
+        saved = self._keep(place, result, set(self.folder.path.iterdir()) - files, changes)
+        return _loaded(place, saved)
 
-    def _keep(self, place: Path, result: Any, files: set[Path], manifest: dict[str, Any]) -> None:
+    def _keep(self, place: Path, result: Any, files: set[Path], manifest: dict[str, Any]) -> Any:
         with replacing(place) as draft:
             draft.mkdir()
             for file in files:
@@ -71,6 +71,7 @@ class Run:
             record = {"key": self.key, "files": facts, "model": names, "manifest": manifest, "result": saved}
             (draft / _RECORD).write_text(json.dumps(record), "utf-8")
         self.folder.described |= {name: facts[name] for name in names}
+        return saved
 
 
 @contextmanager
@@ -152,7 +153,7 @@ def _saved(folder: Folder, name: str, value: Any) -> Any:
 def _loaded(place: Path, saved: dict[str, Any]) -> Any:
     ((kind, value),) = saved.items()
     if kind == "array":
-        return np.load(place / f"{value}.npy", allow_pickle=False)
+        return np.asarray(np.load(place / f"{value}.npy", mmap_mode="c", allow_pickle=False))
     if kind == "tuple":
         return tuple(map(partial(_loaded, place), value))
     return value if kind == "plain" else _KINDS[kind](*_loaded(place, value))

@@ -1,8 +1,8 @@
-"""Trains a model from files, and saves it."""
+"""Trains a model of words, with or without a pivot, and saves it."""
 
 import gc
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -14,38 +14,34 @@ import numpy as np
 from lattice_mt.align.links import Links
 from lattice_mt.align.reading import corpus_lines, number_pairs, read_links, split_tokens
 from lattice_mt.align.words import align_sentences
-from lattice_mt.decode.building import build_decoder
 from lattice_mt.dictionary.read import Dictionary, Entry
 from lattice_mt.errors import InputError
-from lattice_mt.lm.acceptor import LanguageModel, compile_model
-from lattice_mt.lm.estimate import estimate
-from lattice_mt.phrases.counting import PhraseLimits
-from lattice_mt.progress import log, stage, track
-from lattice_mt.shards import Sharding
+from lattice_mt.progress import log, stage
+from lattice_mt.shards import IN_MEMORY
 from lattice_mt.storage import shipped
 from lattice_mt.systems import weights
 from lattice_mt.systems.folder import Folder
-from lattice_mt.systems.loading import system_of
-from lattice_mt.systems.phrasal import load_decoder, load_lm, save_lm, save_phrases, sentence_stages
-from lattice_mt.systems.pivot.direct import learn_dictionary
-from lattice_mt.systems.pivot.training import PivotInputs, train_pivot
-from lattice_mt.systems.recipe import (
-    Recipe,
-    check_recipe,
+from lattice_mt.systems.inputs import (
     read_corpus,
     read_dictionaries,
     read_lm,
+    read_own_pairs,
     read_rules,
     read_target_text,
     record_input,
 )
+from lattice_mt.systems.loading import system_of
+from lattice_mt.systems.phrasal import load_decoder, sentence_stages
+from lattice_mt.systems.pivot.direct import learn_dictionary
+from lattice_mt.systems.pivot.training import PivotInputs, train_pivot
+from lattice_mt.systems.recipe import Recipe, check_recipe
 from lattice_mt.systems.resuming import Run, resumable
-from lattice_mt.text.corpus import Sentences, number_words, without_opening_capitals
+from lattice_mt.systems.steps import sharding_of, tokenize_pairs, train_lm, train_phrases, tune
+from lattice_mt.text.corpus import Sentences, without_opening_capitals
 from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import Language, language
-from lattice_mt.text.tables import Pair
+from lattice_mt.text.pairs import Pair
 
-MAX_PAIR_TOKENS = 250  # on either side
 _HELD_OUT = 400
 
 
@@ -61,7 +57,7 @@ def train(recipe: Recipe, out: str | Path) -> None:
     check_recipe(recipe)
     manifest = {"system": "pivot" if recipe.via else "phrases", "source": recipe.source, "target": recipe.target}
     with resumable(out, manifest | {"inputs": []}) as run:
-        dev = read_corpus(recipe, run.folder, "dev", recipe.dev, recipe.source) if recipe.dev else []
+        dev = read_own_pairs(recipe, run.folder, "dev", recipe.dev)
         with _without_cycle_collection():
             held_out = _build(recipe, run)
         if held_out:
@@ -76,10 +72,13 @@ def _build(recipe: Recipe, run: Run) -> Sequence[Pair]:
     folder = run.folder
     source, middle, target = (language(code) for code in (recipe.source, recipe.via or recipe.source, recipe.target))
     with stage("reading and tokenizing"):
-        direct = read_corpus(recipe, folder, "direct pairs", recipe.direct, source.code) if recipe.direct else []
+        direct = read_own_pairs(recipe, folder, "direct pairs", recipe.direct)
         more_text = [*read_target_text(recipe, folder), *(pair.target for pair in direct)]
         rules, lm = read_rules(recipe, folder), read_lm(recipe, folder)
-        left, right, links, held_out = _read_main(recipe, run, middle, target)
+        if recipe.links:
+            left, right, links, held_out = _read_linked(recipe, folder, middle, recipe.links)
+        else:
+            left, right, links, held_out = _read_text(recipe, run, middle, target)
         dictionaries = read_dictionaries(recipe, folder)
         right, capitalize = without_opening_capitals(right)
 
@@ -92,7 +91,7 @@ def _build(recipe: Recipe, run: Run) -> Sequence[Pair]:
         links = run.once("the word links", given, partial(_align, recipe, left, right))
     elif entries:
         raise InputError(f"--links cannot cover a {middle.code}-{target.code} dictionary; add it to the corpus instead")
-    limits = recipe.limits._replace(negations=(negations(middle.code), negations(target.code)))
+    limits = recipe.limits._replace(negations=(_negations(middle.code), _negations(target.code)))
     train_lm(recipe, run, lm or lm_text.with_sentences(map(target.tokenize, more_text)))
     del lm, lm_text
     train_phrases(recipe, run, left, right, links, limits)
@@ -116,32 +115,33 @@ def _align(recipe: Recipe, source: Sentences, target: Sentences) -> Links:
 
 def _train_pivot(recipe: Recipe, run: Run, inputs: PivotInputs, text: Sentences) -> None:
     def make() -> None:
-        train_pivot(inputs, text, load_decoder(run.folder).table, run.folder, recipe.threads, _sharding(recipe, run))
+        train_pivot(inputs, text, load_decoder(run.folder).table, run.folder, recipe.threads, sharding_of(recipe, run))
 
     dictionaries = [part for one in inputs.dictionaries for part in (replace(one, entries=[]), one.entries)]
     codes = recipe.source, recipe.via, recipe.target
     run.once("the pivot cascade", [codes, text, inputs.rules, inputs.method, *dictionaries], make)
 
 
-def _read_main(recipe: Recipe, run: Run, source: Language, target: Language) -> _Corpus:
+def _read_text(recipe: Recipe, run: Run, source: Language, target: Language) -> _Corpus:
+    pairs = read_corpus(recipe, run.folder, "corpus", recipe.corpus, source.code, sharding_of(recipe, run))
+    size, held_out = len(pairs.lines), []
+    # The default weights were tuned for English→Japanese, and can be far off for other languages.
+    if (source.code, target.code) != ("en", "ja") and recipe.rounds and not recipe.dev and size >= 1000:
+        is_held = np.arange(size) % max(size // _HELD_OUT, 20) == 0
+        held_out, pairs = pairs.select(is_held).unpacked(), pairs.select(~is_held)
+        log.info("with no --dev, %d pairs of the corpus are held out to tune on", len(held_out))
+    tokenize = partial(tokenize_pairs, pairs, source, target, recipe.threads)
+    left, right = run.once("the tokenized corpus", [source.code, target.code, pairs], tokenize)
+    return _Corpus(left, right, held_out=held_out)
+
+
+def _read_linked(recipe: Recipe, folder: Folder, source: Language, path: str | Path) -> _Corpus:
     """With links, the corpus is taken as `align` takes it: already tokenized, line for line."""
-    folder = run.folder
-    if not recipe.links:
-        pairs, held_out = read_corpus(recipe, folder, "corpus", recipe.corpus, source.code), []
-        # The default weights were tuned for English→Japanese, and can be far off for other languages.
-        if (source.code, target.code) != ("en", "ja") and recipe.rounds and not recipe.dev and len(pairs) >= 1000:
-            every = slice(None, None, max(len(pairs) // _HELD_OUT, 20))
-            held_out = pairs[every]
-            del pairs[every]
-            log.info("with no --dev, %d pairs of the corpus are held out to tune on", len(held_out))
-        given = [source.code, target.code, pairs]
-        left, right = run.once("the tokenized corpus", given, partial(tokenize_pairs, pairs, source, target))
-        return _Corpus(left, right, held_out=held_out)
     lines = corpus_lines(recipe.corpus, recipe.encoding)
     left, right = number_pairs((source.keys(split_tokens(one)), other) for one, other in lines)
-    links = read_links(recipe.links, left, right, recipe.encoding)
+    links = read_links(path, left, right, recipe.encoding)
     record_input(recipe, folder, "corpus", recipe.corpus, f"{len(left):,} tokenized pairs")
-    record_input(recipe, folder, "links", [recipe.links], f"{len(links.source):,} links")
+    record_input(recipe, folder, "links", [path], f"{len(links.source):,} links")
     return _Corpus(left, right, links)
 
 
@@ -165,82 +165,17 @@ def _without_cycle_collection() -> Iterator[None]:
         gc.set_threshold(*thresholds)
 
 
-def train_lm(recipe: Recipe, run: Run, lm: LanguageModel | Sentences) -> None:
-    """Saves a language model, or one of this text. It is mapped from then on, and so not held in memory."""
-
-    def make() -> None:
-        if isinstance(lm, LanguageModel):
-            return save_lm(lm, run.folder)
-        with stage(f"estimating a {recipe.order}-gram language model"):
-            sharding = _sharding(recipe, run)
-            save_lm(compile_model(estimate(lm, recipe.order, sharding), sharding), run.folder)
-
-    run.once("the language model", [lm, recipe.order], make)
-
-
-def train_phrases(
-    recipe: Recipe,
-    run: Run,
-    source: Sentences,
-    target: Sentences,
-    links: Links,
-    limits: PhraseLimits,
-    reordering: bool = True,
-) -> None:
-    def make() -> None:
-        with stage("extracting and scoring phrases"):
-            decoder = build_decoder(source, target, links, limits, load_lm(run.folder), _sharding(recipe, run))
-        save_phrases(decoder, run.folder)
-        phrases, order = decoder.table.phrases, decoder.lm.order
-        if not reordering:
-            run.folder.save("phrases.orientations", np.zeros_like(phrases.orientations))
-        sizes = {"sentence pairs": len(source), "phrase pairs": len(phrases.pairs), "lm order": order}
-        run.folder.manifest["sizes"] = sizes
-
-    run.once("the phrase table", [source, target, links, limits, reordering], make)
-
-
-def _sharding(recipe: Recipe, run: Run) -> Sharding:
-    return Sharding(recipe.threads, recipe.memory, run.work)
-
-
-def negations(code: str) -> list[str]:
+def _negations(code: str) -> list[str]:
     rows = (line.split() for line in read_lines(shipped("grammars/negations.txt")))
     return [word for row in rows if row[:1] == [code] for word in row[1:]]
 
 
 def _missing_words(dictionaries: Sequence[Dictionary], corpus: Sentences) -> Iterator[Entry]:
     """The best few entries for each headword that has a word which the corpus has seldom or never."""
-    counts = np.bincount(corpus.ids, minlength=len(corpus.words))
+    counts = IN_MEMORY.tally(corpus.ids, len(corpus.words))
     common = {word for word, count in zip(corpus.words, counts.tolist(), strict=True) if count >= 3}
     taken: Counter[str] = Counter()
     for entry in sorted((entry for one in dictionaries for entry in one.entries), key=lambda entry: entry.rank):
         if entry.gloss and taken[entry.headword] < 3 and not common.issuperset(entry.headword.lower().split()):
             taken[entry.headword] += 1
             yield entry
-
-
-def _tune_on_dev(recipe: Recipe, folder: Folder, dev: Sequence[Pair]) -> None:
-    with stage("tuning"):
-        system, result = system_of(folder).tuned(dev, recipe.rounds, recipe.seed, recipe.threads)
-    folder.manifest["weights"] = system.weights
-    folder.manifest["tuning"] = {"seed": recipe.seed, "BLEU": round(result.bleu, 2), "chrF": round(result.chrf, 2)}
-
-
-def tune(recipe: Recipe, run: Run, pairs: Sequence[Pair], how: Callable[..., None] = _tune_on_dev) -> None:
-    given = [run.folder.manifest, pairs, how.__name__, recipe.rounds, recipe.seed]
-    run.once("the tuned weights", given, partial(how, recipe, run.folder, pairs))
-
-
-def tokenize_pairs(
-    pairs: list[Pair], source: Language, target: Language, limit: int = MAX_PAIR_TOKENS
-) -> tuple[Sentences, Sentences]:
-    left = number_words(source.lookup_form(pair.source) for pair in track(pairs, f"tokenizing {source.code}"))
-    right = number_words(target.tokenize(pair.target) for pair in track(pairs, f"tokenizing {target.code}"))
-    usable = (np.minimum(left.lengths, right.lengths) > 0) & (np.maximum(left.lengths, right.lengths) <= limit)
-    if not usable.any():
-        raise InputError(f"no pair has from 1 to {limit} tokens a side; split the corpus into sentences")
-    if not usable.all():
-        message = "skipped %d pairs that have no tokens, or over %d, on one side (the first is line %d)"
-        log.warning(message, (~usable).sum(), limit, pairs[int(np.argmin(usable))].line)
-    return left.select(usable), right.select(usable)

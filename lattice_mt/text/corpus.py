@@ -32,11 +32,15 @@ class Sentences:
 
     def with_sentences(self, sentences: Iterable[Sequence[str]]) -> "Sentences":
         more = number_words(sentences, self.words)
+        if len(more) == 0:
+            return self
         offsets = np.append(self.offsets, self.offsets[-1] + more.offsets[1:])
         return Sentences(np.append(self.ids, more.ids), offsets, more.words)
 
     def select(self, keep: np.ndarray) -> "Sentences":
         """Only the sentences for which `keep` is true."""
+        if keep.all():
+            return self
         offsets = np.append(0, np.cumsum(self.lengths[keep]))
         return Sentences(self.ids[np.repeat(keep, self.lengths)], offsets, self.words)
 
@@ -48,7 +52,17 @@ def number_words(sentences: Iterable[Sequence[str]], known: Sequence[str] = ()) 
     for sentence in sentences:
         ids.extend(map(numbers.__getitem__, sentence))
         offsets.append(len(ids))
-    return Sentences(np.array(ids, np.int32), np.array(offsets, np.int64), list(numbers))
+    return Sentences(np.frombuffer(ids, np.int32), np.frombuffer(offsets, np.int64), list(numbers))
+
+
+def join_sentences(parts: Iterable[Sentences]) -> Sentences:
+    """What `number_words` would give for all the parts' sentences at once."""
+    numbers: dict[str, int] = defaultdict(count().__next__)
+    ids, offsets = array("i"), array("q", [0])
+    for part in parts:
+        offsets.frombytes((part.offsets[1:] + len(ids)).tobytes())
+        ids.frombytes(np.array([numbers[word] for word in part.words], np.int32)[part.ids].tobytes())
+    return Sentences(np.frombuffer(ids, np.int32), np.frombuffer(offsets, np.int64), list(numbers))
 
 
 def without_opening_capitals(text: Sentences) -> tuple[Sentences, bool]:
@@ -57,7 +71,8 @@ def without_opening_capitals(text: Sentences) -> tuple[Sentences, bool]:
     is_capital = np.array([word[:1].isupper() for word in text.words], bool)
     if 2 * is_capital[text.ids[openings]].sum() <= len(openings):
         return text, False
-    elsewhere = np.bincount(np.delete(text.ids, openings), minlength=len(text.words))
+    elsewhere = np.zeros(len(text.words), np.int64)
+    np.add.at(elsewhere, np.delete(text.ids, openings), 1)  # np.bincount would first copy the ids at twice their size
     numbers = {word: n for n, word in enumerate(text.words)}
     lower = np.array([numbers.get(word.lower(), n) for word, n in numbers.items()], np.int32)
     usual = np.where(elsewhere[lower] >= elsewhere, lower, np.arange(len(lower), dtype=np.int32))

@@ -1,14 +1,13 @@
-"""Files of rows: TSV, `|||`, a spreadsheet's CSV, TMX, or two parallel files."""
+"""Files of rows: TSV, `|||`, a spreadsheet's CSV, or TMX."""
 
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, product, zip_longest
+from itertools import chain, islice, product
 from pathlib import Path
 from typing import NamedTuple
 
 from lattice_mt.errors import InputError
-from lattice_mt.progress import log
 from lattice_mt.text.files import name_of, read_lines
 
 LANGUAGE_NAMES = {
@@ -17,8 +16,8 @@ LANGUAGE_NAMES = {
     "ko": ("ko", "kr", "kor", "korean", "tiếng hàn", "韓国語", "한국어"),
     "vi": ("vi", "vn", "vie", "vietnamese", "tiếng việt", "ベトナム語", "베트남어"),
 }
+TITLE_LINES = 10  # the most that may stand above a header
 _SAMPLE_LINES = 200
-_TITLE_LINES = 10
 _OPENERS = frozenset('=+-@"＝＋－＠')
 _NUMBER = r"-[0-9.]+(e[-+][0-9]+)?"
 _QUOTED_CELL = re.compile(r'"(?:[^"]|"")*"')
@@ -27,12 +26,6 @@ _QUOTED_CELL = re.compile(r'"(?:[^"]|"")*"')
 class Row(NamedTuple):
     line: int
     cells: list[str]
-
-
-class Pair(NamedTuple):
-    line: int
-    source: str
-    target: str
 
 
 def read_rows(path: str | Path, encoding: str | None = None, languages: Sequence[str] = ()) -> Iterator[Row]:
@@ -70,23 +63,6 @@ def tsv_row(cells: Iterable[str]) -> str:
     return "\t".join(" " + cell if cell[:1] in _OPENERS and not re.fullmatch(_NUMBER, cell) else cell for cell in flat)
 
 
-def read_pairs(paths: Sequence[str | Path], source: str, target: str, encoding: str | None = None) -> list[Pair]:
-    """The sentence pairs of one table or of two parallel files. A pair with an empty side is skipped and counted."""
-    if len(paths) == 1:
-        pairs = list(_table_pairs(paths[0], source, target, encoding))
-    elif len(paths) == 2:
-        pairs = list(_parallel_pairs(paths, source, target, encoding))
-    else:
-        raise InputError(f"a corpus is one table or two parallel files, not {len(paths)} files; join them first")
-    whole = [pair for pair in pairs if pair.source and pair.target]
-    if not whole:
-        raise InputError(f"no sentence pairs; each line should be {source}, a tab, then {target}", name_of(paths[0]))
-    if halves := [pair.line for pair in pairs if bool(pair.source) != bool(pair.target)]:
-        message = "%s: skipped %d of %d rows for an empty side (the first is line %d)"
-        log.warning(message, name_of(paths[0]), len(halves), len(halves) + len(whole), halves[0])
-    return whole
-
-
 def header_columns(cells: Sequence[str], source: str, target: str) -> tuple[int, int] | None:
     """Where the two languages are, if `cells` is a header that names them."""
     titles = [cell.lower() for cell in cells]
@@ -95,37 +71,6 @@ def header_columns(cells: Sequence[str], source: str, target: str) -> tuple[int,
         for language, role in ((source, ("source", "src", "headword", "word")), (target, ("target", "tgt", "gloss")))
     ]
     return (columns[0][0], columns[1][0]) if all(columns) else None
-
-
-def _table_pairs(path: str | Path, source: str, target: str, encoding: str | None) -> Iterator[Pair]:
-    name = name_of(path)
-    rows = [row for row in read_rows(path, encoding, (source, target)) if any(row.cells)]
-    titles = next((at for at, row in enumerate(rows[:_TITLE_LINES]) if any(row.cells[1:])), 0)
-    if not (titles and header_columns(rows[titles].cells, source, target)):  # only a header vouches for several
-        titles = len(rows) > 1 and not any(rows[0].cells[1:]) and len(rows[1].cells) > 1
-    for _ in range(titles):
-        log.warning("%s:%d: taken for a title, and skipped", name, rows.pop(0).line)
-    columns = header_columns(rows[0].cells, source, target) if rows else None
-    width = len(rows.pop(0).cells) if columns else 2
-    left, right = columns or (0, 1)
-    mostly_split = 2 * sum(len(row.cells) > 1 for row in rows) > len(rows)
-    for line, cells in rows:
-        if len(cells) == 1 and not mostly_split:
-            raise InputError(f"only one column; put a tab or ||| between the {source} and the {target}", name, line)
-        if any(cells[width:]):
-            cause = f"{len(cells)} columns, not {width}; drop the others, or add a header naming {source} and {target}"
-            raise InputError(cause, name, line)
-        cells = cells + [""] * width
-        yield Pair(line, cells[left].strip(), cells[right].strip())
-
-
-def _parallel_pairs(paths: Sequence[str | Path], source: str, target: str, encoding: str | None) -> Iterator[Pair]:
-    left, right = list(read_lines(paths[0], encoding, [source])), list(read_lines(paths[1], encoding, [target]))
-    if any(line.strip() for line in left[len(right) :] + right[len(left) :]):
-        cause = f"{len(left):,} lines, but {paths[1]} has {len(right):,}; parallel files must match line for line"
-        raise InputError(cause, name_of(paths[0]))
-    for line, (one, other) in enumerate(zip_longest(left, right, fillvalue=""), 1):
-        yield Pair(line, one.strip(), other.strip())
 
 
 def _find_separator(sample: list[str]) -> str:
@@ -142,7 +87,7 @@ def _find_separator(sample: list[str]) -> str:
         if usual > 1 and widths.count(usual) >= min(0.9 * len(widths), max(len(widths) - 1, 2)):
             return separator
     names = {name for known in LANGUAGE_NAMES.values() for name in known}
-    for line, separator in product(sample[:_TITLE_LINES], ";,"):  # or else a header, below some lines of title
+    for line, separator in product(sample[:TITLE_LINES], ";,"):  # or else a header, below some lines of title
         if separator in line and names.issuperset(cell.strip(' "') for cell in line.lower().split(separator)):
             return separator
     return best
@@ -155,9 +100,8 @@ def _csv_rows(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
             if cells != ["sep=", ""]:  # Excel's note of the separator
                 yield Row(reader.line_num, [cell.replace("\n", " ").strip() for cell in cells])
     except csv.Error as error:
-        raise InputError(
-            f"broken CSV ({error}); check the quotes, or save it with tabs", name, reader.line_num
-        ) from None
+        cause = f"broken CSV ({error}); check the quotes, or save it with tabs"
+        raise InputError(cause, name, reader.line_num) from None
 
 
 def _has_broken_cells(sample: list[str]) -> bool:

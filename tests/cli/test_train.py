@@ -5,7 +5,7 @@ import pytest
 
 from lattice_mt import Translator
 from lattice_mt.storage import shipped
-from lattice_mt.systems import training
+from lattice_mt.systems import steps
 
 STARTER = shipped("data/starter-en-ja.tsv")
 ROWS = [line.split("\t") for line in STARTER.read_text("utf-8").splitlines()]
@@ -142,7 +142,7 @@ def test_a_failed_run_leaves_the_earlier_model_whole(cli, model, monkeypatch, fa
         raise failure
 
     before = contents(model)
-    monkeypatch.setattr(training, "save_phrases", save_half)
+    monkeypatch.setattr(steps, "save_phrases", save_half)
     assert cli(*EN_JA, "--corpus", STARTER, "--order", 2, "--out", model).status in (2, 130)
     assert contents(model) == before
 

@@ -14,7 +14,7 @@ from playwright.sync_api import sync_playwright
 from lattice_mt import Translator, table_system
 from lattice_mt.cli import main
 from lattice_mt.storage import shipped
-from lattice_mt.text.tables import read_pairs
+from lattice_mt.text.pairs import read_pairs
 
 QUIET_CHROMIUM = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 FILES = {

@@ -18,9 +18,9 @@ ROWS = shipped("data/starter-en-ja.tsv").read_text("utf-8").splitlines(keepends=
 KILLED_AT_THE_LM = """
 import os, signal, sys
 from lattice_mt.cli import main
-from lattice_mt.systems import training
-save = training.save_lm
-training.save_lm = lambda *given: (save(*given), os.kill(os.getpid(), signal.SIGKILL))
+from lattice_mt.systems import steps
+save = steps.save_lm
+steps.save_lm = lambda *given: (save(*given), os.kill(os.getpid(), signal.SIGKILL))
 main(sys.argv[1:])
 """
 

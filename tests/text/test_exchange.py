@@ -13,7 +13,8 @@ from lattice_mt.errors import InputError
 from lattice_mt.metrics.references import read_references
 from lattice_mt.text import files
 from lattice_mt.text.languages import warn_if_foreign, watch_language
-from lattice_mt.text.tables import read_pairs, read_rows, tsv_row
+from lattice_mt.text.pairs import read_pairs
+from lattice_mt.text.tables import read_rows, tsv_row
 
 MEMORY = """<?xml version="1.0" encoding="UTF-16"?>
 <!DOCTYPE tmx SYSTEM "tmx14.dtd">

@@ -8,7 +8,7 @@ import pytest
 from lattice_mt.errors import InputError
 from lattice_mt.text import files
 from lattice_mt.text.files import read_lines
-from lattice_mt.text.tables import read_pairs
+from lattice_mt.text.pairs import read_pairs
 
 LINES = ["Tôi là học sinh.\t私は学生です。", "Xin chào\tこんにちは"]
 TEXT = "\n".join(LINES) + "\n"

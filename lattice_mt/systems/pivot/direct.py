@@ -13,7 +13,7 @@ from lattice_mt.phrases.estimate import estimate_phrases
 from lattice_mt.phrases.table import SCORES, source_phrases, target_ids
 from lattice_mt.text.corpus import number_words
 from lattice_mt.text.languages import Language
-from lattice_mt.text.tables import Pair
+from lattice_mt.text.pairs import Pair
 
 _LIMITS = PhraseLimits(source_length=4, target_length=4, translations=5)
 _LEAST_PROBABILITY = 0.05
