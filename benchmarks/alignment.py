@@ -11,15 +11,13 @@ en-ja training pairs, and --parse takes two spaCy pipelines to make them.
 """
 
 import argparse
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
+from measuring import LATTICE_MT, Cost, parser_for, run
 
 from lattice_mt.align.cells import marked_links, split_batches
 from lattice_mt.align.evaluation import accuracy
@@ -33,7 +31,7 @@ from lattice_mt.align.words import Aligner, Directions, apply_aligner, train_ali
 from lattice_mt.text.files import read_lines
 
 TUNING_PAIRS = 100
-ALIGN = [sys.executable, "-m", "lattice_mt", "align", "--quiet"]
+ALIGN = [*LATTICE_MT, "align", "--quiet"]
 
 
 class Task:
@@ -47,9 +45,9 @@ class Task:
         with path.open("w", encoding="utf-8") as file:
             file.writelines(f"{one} ||| {other}\n" for one, other in self.training * copies + self.judged)
 
-    def last_links(self, path: Path):
-        path.write_text("".join(line + "\n" for line in list(read_lines(path))[-len(self.judged) :]))
-        return read_links(path, *self.sides)
+    def last_links(self, lines: list[str], folder: Path):
+        (folder / "links").write_text("".join(f"{line}\n" for line in lines[-len(self.judged) :]))
+        return read_links(folder / "links", *self.sides)
 
     def report(self, links) -> str:
         rest = Gold(TUNING_PAIRS, self.gold.sure[TUNING_PAIRS:], self.gold.possible[TUNING_PAIRS:])
@@ -64,46 +62,30 @@ class Task:
         return marked_links(batch, symmetrized(batch, *marks, rule))[0]
 
 
-def measured(command: list, out: Path) -> tuple[float, str]:
-    # A child's peak memory starts from its parent's, so a small process stands between us and the command.
-    timer = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[2:], stdout=open(sys.argv[1], 'w'), check=True);"
-        "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
-    )
-    began = time.perf_counter()
-    seconds, peak = map(float, subprocess.check_output([sys.executable, "-c", timer, out, *command]).split())
-    return seconds, f"{seconds:.0f} s of CPU, {time.perf_counter() - began:.0f} s wall, {peak / 1024:.0f} MB"
-
-
-def compile_kernels(folder: Path) -> None:
-    (folder / "corpus").write_text("a b ||| c d\n")
-    measured([*ALIGN, folder / "corpus"], folder / "links")
+def aligned(task: Task, folder: Path, copies: int = 1) -> tuple[list[str], Cost]:
+    run([*ALIGN, "-"], ["a b ||| c d"])  # so that compiling is not timed
+    task.write(folder / "corpus", copies)
+    return run([*ALIGN, folder / "corpus"])
 
 
 def default(arguments: argparse.Namespace, pair: str, folder: Path) -> None:
     task = Task(arguments.data, pair, arguments.pairs or 100_000)
-    compile_kernels(folder)
-    task.write(folder / "corpus")
-    ours, cost = measured([*ALIGN, folder / "corpus"], folder / "links")
-    print(f"{pair} lattice-mt: {cost}\n  {task.report(task.last_links(folder / 'links'))}", flush=True)
+    lines, ours = aligned(task, folder)
+    print(f"{pair} lattice-mt: {ours}\n  {task.report(task.last_links(lines, folder))}", flush=True)
     if arguments.eflomal:
         files = "-i", folder / "corpus", "-f", folder / "forward", "-r", folder / "reverse"
-        theirs, cost = measured([arguments.eflomal, "--overwrite", *files], Path(os.devnull))
-        print(f"{pair} eflomal: {cost}; ours takes {ours / theirs:.2f} of its CPU time")
-        directions = [task.last_links(folder / name) for name in ("forward", "reverse")]
+        _, theirs = run([arguments.eflomal, "--overwrite", *files])
+        print(f"{pair} eflomal: {theirs}; ours takes {ours.cpu / theirs.cpu:.2f} of its CPU time")
+        directions = [task.last_links(list(read_lines(folder / name)), folder) for name in ("forward", "reverse")]
         for rule in ("intersect", "grow-diag", "grow-diag-final-and"):
             print(f"  {rule}: {task.report(task.joined(*directions, rule))}")
 
 
 def growth(arguments: argparse.Namespace, pair: str, folder: Path) -> None:
-    compile_kernels(folder)
     size = arguments.pairs or 100_000
     for pairs, copies in ((size // 10, 1), (size, 1), (size, 10)):
-        Task(arguments.data, pair, pairs).write(folder / "corpus", copies)
-        print(
-            f"{pair}, {pairs * copies:,} pairs: {measured([*ALIGN, folder / 'corpus'], folder / 'links')[1]}",
-            flush=True,
-        )
+        _, cost = aligned(Task(arguments.data, pair, pairs), folder, copies)
+        print(f"{pair}, {pairs * copies:,} pairs: {cost}", flush=True)
 
 
 def models(arguments: argparse.Namespace, pair: str, folder: Path) -> None:
@@ -144,9 +126,8 @@ def trees(arguments: argparse.Namespace, pair: str, folder: Path) -> None:
 
 def main() -> None:
     parts = {part.__name__: part for part in (default, growth, models, trees)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--only", choices=["en-fr", "en-ja"], help="one language pair")
     parser.add_argument("--pairs", type=int, metavar="N", help="how many training pairs to use")
     parser.add_argument("--eflomal", metavar="PATH")

@@ -6,11 +6,8 @@ DIR holds ja-ko/train.docs.jsonl.gz. It is timed as training reads it, with each
 every character a token of its own.
 """
 
-import argparse
-import time
-from pathlib import Path
-
 import numpy as np
+from measuring import parser_for, timed
 
 from lattice_mt.align.documents.banded import BAND_POWER, ITERATIONS, expect, expect_plainly, fold, train_both
 from lattice_mt.align.documents.pairing import directions, straight_bands
@@ -19,15 +16,8 @@ from lattice_mt.text.corpus import number_words
 from lattice_mt.text.documents import read_documents
 
 
-def timed(work, *arguments):
-    wall, cpu = time.perf_counter(), time.process_time()
-    result = work(*arguments)
-    return result, time.perf_counter() - wall, time.process_time() - cpu
-
-
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
+    parser = parser_for(__doc__)
     documents = read_documents([parser.parse_args().data / "ja-ko/train.docs.jsonl.gz"], "ja", "ko")
     for name, split in (("every character", list), ("as in training", characters.symbols)):
         source, target = (number_words(split(document[side]) for document in documents) for side in (1, 2))

@@ -6,14 +6,11 @@ The model is a ja-ko one, as `documents.py --keep` leaves it. Each decoder's sta
 taken off. Moses needs a KenLM built for order 9, and is given split text and tables cut down to the test set.
 """
 
-import argparse
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
+from measuring import LATTICE_MT, parser_for, run
 
 from lattice_mt import Translator
 from lattice_mt.fst.hashing import follow
@@ -28,17 +25,10 @@ SEARCHES = {
 }
 
 
-def run(command, lines):
-    """CPU seconds and peak memory in MB."""
-    with tempfile.TemporaryFile("w+", encoding="utf-8") as given, tempfile.TemporaryFile() as out:
-        given.writelines(line + "\n" for line in lines)
-        given.seek(0)
-        process = subprocess.Popen(command, stdin=given, stdout=out, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        out.seek(0)
-        if status or len(out.readlines()) != len(lines):
-            sys.exit(f"{command[0]} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+def cost_of(command, lines):
+    outputs, cost = run(command, lines)
+    assert len(outputs) == len(lines)
+    return cost
 
 
 def pairs_used(table, sentences):
@@ -54,16 +44,15 @@ def pairs_used(table, sentences):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
+    parser = parser_for(__doc__)
     parser.add_argument("--model", type=Path, required=True)
     parser.add_argument("--moses", type=Path, help="the decoder's binary")
     arguments = parser.parse_args()
     lines = [pair.source for pair in read_pairs([arguments.data / "ja-ko/test.tsv"], "ja", "ko")]
     size = sum(map(len, lines))
-    ours = [sys.executable, "-m", "lattice_mt", "translate", "--model", arguments.model, "--threads", "1"]
-    start_up = min(run(ours, ["あ"])[0] for _ in range(2))  # one letter, so that the kernels are loaded
-    seconds, megabytes = run(ours, lines)
+    ours = [*LATTICE_MT, "translate", "--model", arguments.model, "--threads", "1"]
+    start_up = min(cost_of(ours, ["あ"]).cpu for _ in range(2))  # one letter, so that the kernels are loaded
+    _, seconds, megabytes = cost_of(ours, lines)
     speed = size / (seconds - start_up)
     print(f"lattice-mt: {speed:,.0f} characters a second, {megabytes:,.0f} MB, start-up {start_up:.1f} s", flush=True)
     if not arguments.moses:
@@ -74,9 +63,9 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         export_moses(system, folder, pairs_used(system.decoder.table, sentences))
         moses = [arguments.moses, "-f", f"{folder}/moses.ini", "-v", "0", "-threads", "1"]
-        start_up, _ = run(moses, [])
+        start_up = cost_of(moses, []).cpu
         for name, options in SEARCHES.items():
-            theirs = size / (run(moses + options, split)[0] - start_up)
+            theirs = size / (cost_of(moses + options, split).cpu - start_up)
             print(f"Moses, {name}: {theirs:,.0f} a second, start-up {start_up:.1f} s; ratio {speed / theirs:.1f}")
 
 

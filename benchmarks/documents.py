@@ -11,19 +11,14 @@ tenfold    ten copies of the documents; in nine, one letter in twenty is replace
 million    one document of a million characters a side. This row and `tenfold` are only timed.
 """
 
-import argparse
 import json
-import os
 import random
-import re
-import subprocess
-import sys
 import tempfile
-import time
 import unicodedata
 from pathlib import Path
 
 import sacrebleu
+from measuring import parser_for, train
 
 from lattice_mt import Translator
 from lattice_mt.text.files import read_lines
@@ -74,22 +69,6 @@ def inputs(row, data, scratch, every):
     return ["--documents", path, *(["--method", row] if row in ("plain", "baseline") else [])]
 
 
-def train(options):
-    """Wall and CPU seconds up to the start of tuning, and the peak memory of the whole run in MB."""
-    began, before_tuning = time.perf_counter(), None
-    command = [sys.executable, "-m", "lattice_mt", "train", "--unit", "char", *map(str, options)]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        for line in process.stderr:
-            print("   ", line, end="", file=sys.stderr)
-            if re.match(r"tuning \.\.\.", line):
-                ticks = Path(f"/proc/{process.pid}/stat").read_text().split()[13:15]
-                before_tuning = time.perf_counter() - began, sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit("training failed")
-    return *(before_tuning or (time.perf_counter() - began, usage.ru_utime + usage.ru_stime)), usage.ru_maxrss / 1024
-
-
 def character_bleu(model, path, source):
     _, *sides = zip(*read_pairs([path], "ja", "ko"), strict=True)
     texts, references = sides if source == "ja" else sides[::-1]
@@ -99,27 +78,23 @@ def character_bleu(model, path, source):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
+    parser = parser_for(__doc__)
     parser.add_argument("--rows", nargs="+", choices=ROWS, default=ROWS[:5])
     parser.add_argument("--directions", nargs="+", choices=["ja-ko", "ko-ja"], default=["ja-ko", "ko-ja"])
     parser.add_argument("--rounds", type=int, default=6, help="of tuning")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="use only one document in N")
     parser.add_argument("--keep", type=Path, help="leave the models in this folder")
     arguments = parser.parse_args()
+    tuning = ["--dev", arguments.data / "ja-ko/dev.tsv", "--rounds", arguments.rounds]
     for direction in arguments.directions:
         source, target = direction.split("-")
         for row in arguments.rows:
             with tempfile.TemporaryDirectory() as scratch:
                 model = (arguments.keep or Path(scratch)) / f"{row}-{direction}"
-                dev = (
-                    []
-                    if row in TIMED_ONLY
-                    else ["--dev", arguments.data / "ja-ko/dev.tsv", "--rounds", arguments.rounds]
-                )
+                dev = [] if row in TIMED_ONLY else tuning
                 given = inputs(row, arguments.data, Path(scratch), arguments.every)
-                wall, cpu, megabytes = train(["--from", source, "--to", target, *given, *dev, "--out", model])
-                report = f"{direction} {row:9}  {wall:4.0f} s, CPU {cpu:4.0f} s, {megabytes:6,.0f} MB"
+                costs = train("--unit", "char", "--from", source, "--to", target, *given, *dev, "--out", model)
+                report = f"\n{costs}\n{direction} {row:9}"
                 for name, path in TESTS.items() if dev else ():
                     report += f"  {name} {character_bleu(model, arguments.data / path, source):.2f}"
                 print(report, flush=True)

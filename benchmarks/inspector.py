@@ -5,21 +5,19 @@
 DIR holds news.tsv, whose Vietnamese sentences of 15 words are used. The server keeps no answers.
 """
 
-import argparse
 import json
 import os
 import shutil
 import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from http.client import HTTPConnection
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
 import pygraphviz
+from measuring import LATTICE_MT, parser_for
 from playwright.sync_api import sync_playwright
 
 from lattice_mt import Translator
@@ -93,8 +91,7 @@ def time_drawing(lattices):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
+    parser = parser_for(__doc__)
     parser.add_argument("--model", required=True)
     parser.add_argument("--chromium", default=shutil.which("chromium"))
     arguments = parser.parse_args()
@@ -102,7 +99,7 @@ def main():
     sentences = [pair.source for pair in pairs if len(pair.source.split()) == WORDS]
     print(f"{len(sentences)} sentences of {WORDS} words; the machine's load is {os.getloadavg()[0]:.1f}")
     translator = Translator.load(arguments.model)
-    command = [sys.executable, "-m", "lattice_mt", "serve", "--model", arguments.model, "--port", "0", "--quiet"]
+    command = [*LATTICE_MT, "serve", "--model", arguments.model, "--port", "0", "--quiet"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             address = server.stdout.readline().strip()

@@ -6,17 +6,15 @@ DIR holds korean/predicates.tsv, dictionary-forms.tsv and unimorph.tsv. PYTHON i
 The even lines of each file are for finding faults, so the odd ones are reported apart.
 """
 
-import argparse
 import json
 import os
-import resource
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
 import unicodedata
 from pathlib import Path
+
+from measuring import LATTICE_MT, median_run, parser_for, run, timed
 
 from lattice_mt.grammar.korean import analyze, conjugate_many
 from lattice_mt.storage import shipped
@@ -84,34 +82,17 @@ def report_analysis(name, pairs):
 
 
 def report_speed(rows, kiwi):
-    seconds = []
-    for _ in range(PASSES):
-        began = time.process_time()
-        conjugate_many(rows)
-        seconds.append(time.process_time() - began)
-    print(f"{len(rows):,} distinct rows, best of {PASSES} passes: {len(rows) / min(seconds):,.0f} a CPU second")
-    report_command("All of them from the shell", ["conjugate"], "".join("\t".join(row) + "\n" for row in rows))
+    seconds = min(timed(conjugate_many, rows)[2] for _ in range(PASSES))
+    print(f"{len(rows):,} distinct rows, best of {PASSES} passes: {len(rows) / seconds:,.0f} a CPU second")
+    print("All of them from the shell:", run([*LATTICE_MT, "conjugate"], map("\t".join, rows))[1])
     if kiwi:
-        timed("Kiwi, one pass from the shell", [kiwi, "-c", KIWI, "1"], json.dumps(rows))
-        theirs = float(subprocess.check_output([kiwi, "-c", KIWI, str(PASSES)], input=json.dumps(rows), text=True))
-        print(f"Kiwi: {len(rows) / theirs:,.0f} a CPU second; we are {theirs / min(seconds):.2f} times as fast")
-
-
-def report_command(name, arguments, text="", cache=None):
-    environment = {**os.environ, "LATTICE_MT_CACHE": cache} if cache else None
-    timed(name, [sys.executable, "-m", "lattice_mt", *arguments], text, environment)
-
-
-def timed(name, command, text, environment=None):
-    began, before = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    subprocess.run(command, input=text, text=True, env=environment, capture_output=True, check=True)
-    cpu = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-    print(f"{name}: {time.perf_counter() - began:.2f} s, {cpu:.2f} s of CPU")
+        print("Kiwi, one pass from the shell:", run([kiwi, "-c", KIWI, 1], [json.dumps(rows)])[1])
+        (theirs,) = map(float, run([kiwi, "-c", KIWI, PASSES], [json.dumps(rows)])[0])
+        print(f"Kiwi: {len(rows) / theirs:,.0f} a CPU second; we are {theirs / seconds:.2f} times as fast")
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True, metavar="DIR")
+    parser = parser_for(__doc__)
     parser.add_argument("--kiwi", metavar="PYTHON")
     arguments = parser.parse_args()
     folder = arguments.data / "korean"
@@ -120,12 +101,13 @@ def main():
     report_forms("predicates.tsv, odd lines", predicates[::2])
     report_forms("predicates.tsv, even lines", predicates[1::2])
     report_speed(list(dict.fromkeys(tuple(row[:3]) for row in predicates)), arguments.kiwi)
-    report_command("One word from the shell", ["conjugate", "돕다", "었+다"])
-    report_command("One analysis from the shell", ["analyze", "도왔다"])
+    print("One word from the shell:", median_run([*LATTICE_MT, "conjugate", "돕다", "었+다"]))
+    print("One analysis from the shell:", median_run([*LATTICE_MT, "analyze", "도왔다"]))
     with tempfile.TemporaryDirectory() as scratch:
         for name in ("korean", "english", "japanese"):
             copy = shutil.copytree(shipped(f"grammars/{name}"), Path(scratch, name))
-            report_command(f"Compiling and testing {name}", ["grammar", "test", str(copy)], cache=scratch)
+            _, cost = run([*LATTICE_MT, "grammar", "test", copy], env=os.environ | {"LATTICE_MT_CACHE": scratch})
+            print(f"Compiling and testing {name}: {cost}")
     report_analysis("dictionary-forms.tsv", [(row[0], row[2]) for row in table(folder / "dictionary-forms.tsv")])
     report_analysis("unimorph.tsv", [(row[0], row[1]) for row in table(folder / "unimorph.tsv")])
 

@@ -9,7 +9,6 @@ An entry is judged if JMdict has its headword or the headword's lemma. It is rig
 one of JMdict's glosses, or a word of one other than a function word. A right entry that JMdict lacks counts as wrong.
 """
 
-import argparse
 import gzip
 import re
 import time
@@ -20,6 +19,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+from measuring import parser_for
 from nltk.stem import PorterStemmer
 
 from lattice_mt.align.lexicon import aligned_corpus
@@ -84,8 +84,7 @@ def most_right_at(precision: float, confidence: np.ndarray, verdicts: np.ndarray
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
+    parser = parser_for(__doc__)
     parser.add_argument("--jmdict", type=Path, required=True)
     parser.add_argument("--fit", action="store_true")
     parser.add_argument("--out", type=Path, help="a folder for the default dictionary and the paper's")

@@ -7,18 +7,14 @@ dictionaries, with weights tuned for those. Our time is given from raw text, and
     python benchmarks/moses.py --data DIR --work DIR --moses /path/to/moses --plot docs/images/speed.svg
 """
 
-import argparse
 import math
-import os
 import resource
 import shutil
-import subprocess
-import sys
-import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+from measuring import parser_for, run
 from pivot import best_system, from_english, load, paper_system, tuned, with_cascade
 
 from lattice_mt.fst.formats import to_plf
@@ -91,32 +87,9 @@ def write_tables(system, lattices, folder):
 
 def run_moses(moses, folder, lines, options):
     """Its output lines and CPU seconds."""
-    with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile("w+") as out:
-        given.writelines(line + "\n" for line in lines)
-        given.seek(0)
-        process = subprocess.Popen(
-            [
-                moses,
-                "-f",
-                folder / "moses.ini",
-                "-v",
-                "0",
-                "-threads",
-                "1",
-                "-search-algorithm",
-                "1",
-                *map(str, options),
-            ],
-            stdin=given,
-            stdout=out,
-            stderr=subprocess.DEVNULL,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (MOSES_MEMORY, MOSES_MEMORY)),
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            sys.exit("Moses failed, perhaps for lack of memory")
-        out.seek(0)
-        return out.read().split("\n")[:-1], usage.ru_utime + usage.ru_stime
+    command = [moses, "-f", folder / "moses.ini", "-v", 0, "-threads", 1, "-search-algorithm", 1, *options]
+    outputs, cost = run(command, lines, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (MOSES_MEMORY,) * 2))
+    return outputs, cost.cpu
 
 
 def report(name, outputs, pairs, seconds):
@@ -188,8 +161,7 @@ def plot(curves):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
+    parser = parser_for(__doc__)
     parser.add_argument("--work", type=Path, required=True, help="as left by `pivot.py train`")
     parser.add_argument("--moses", type=Path, required=True, help="the decoder's binary")
     parser.add_argument("--from", dest="source", choices=["vi", "en"], default="vi")

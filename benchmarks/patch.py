@@ -7,10 +7,10 @@ spread over en-ja/train.tsv.gz (default: all), and tuned on dev.tsv. The figures
 confirmed if the reference has it, up to inflection.
 """
 
-import argparse
 import tempfile
 from pathlib import Path
 
+from measuring import parser_for
 from nltk.stem import PorterStemmer
 
 from lattice_mt import Recipe, Translator, train
@@ -41,8 +41,8 @@ def stems(text: str) -> set[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    for name in ("--data", "--dictionaries", "--model"):
+    parser = parser_for(__doc__)
+    for name in ("--dictionaries", "--model"):
         parser.add_argument(name, type=Path, required=True)
     parser.add_argument("--pairs", type=int, metavar="N")
     arguments = parser.parse_args()

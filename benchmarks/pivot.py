@@ -4,17 +4,16 @@ python benchmarks/pivot.py train --data DIR --work DIR
 python benchmarks/pivot.py quality --data DIR --work DIR
 """
 
-import argparse
 import json
-import os
-import subprocess
-import sys
 import time
 import unicodedata
 from collections import Counter
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+
+import measuring
+from measuring import LATTICE_MT, median_run, parser_for
 
 from lattice_mt.metrics.scoring import compare, score
 from lattice_mt.systems import weights
@@ -33,20 +32,13 @@ DICTIONARIES = ["vnedict.txt", "ovdp/star_vietanh.ifo", "fvdp-en-vi.txt.gz", "wi
 ENGLISH = language("en")
 
 
-def command(*arguments):
-    """Runs lattice-mt, and returns its wall seconds, CPU seconds and peak megabytes."""
-    began = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "lattice_mt", *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"lattice-mt {arguments[0]} failed")
-    return time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+def dictionary_options(data):
+    return [part for one in DICTIONARIES for part in ("--dict", data / "dictionaries" / one)]
 
 
-def training_command(data, work, name, *more):
-    dictionaries = [part for one in DICTIONARIES for part in ("--dict", data / "dictionaries" / one)]
-    corpus = ["--corpus", data / "en-ja/train.tsv.gz", "--out", work / name]
-    return ["train", "--from", "vi", "--via", "en", "--to", "ja", *corpus, *dictionaries, *more]
+def train_model(data, out, *more):
+    languages, corpus = ["--from", "vi", "--via", "en", "--to", "ja"], data / "en-ja/train.tsv.gz"
+    return measuring.train(*languages, "--corpus", corpus, *dictionary_options(data), "--out", out, *more)
 
 
 def load(data, name, source="vi", target="ja"):
@@ -87,17 +79,15 @@ def best_system(data, work):
 def paper_system(data, work):
     """The paper's method on the published dictionaries alone, with weights tuned for it."""
     if not (work / "paper").exists():
-        command(*training_command(data, work, "paper", "--preset", "paper", "--no-core"))
+        train_model(data, work / "paper", "--preset", "paper", "--no-core")
     return tuned(load_system(work / "paper"), load(data, "vi-ja/dev.tsv"), work, "paper")
 
 
 def train(data, work):
     """Time and memory of training before tuning, and of one sentence from the shell."""
-    print("training: {:.0f} s wall, {:.0f} s CPU, {:.0f} MB".format(*command(*training_command(data, work, "vi-ja"))))
-    runs = [
-        command("translate", "--model", work / "vi-ja", "Kinh tế thế giới đang khủng hoảng tài chính") for _ in range(6)
-    ]
-    print("one sentence, median of five: {:.2f} s wall, {:.2f} s CPU, {:.0f} MB".format(*sorted(runs[1:])[2]))
+    print(train_model(data, work / "vi-ja"))
+    command = [*LATTICE_MT, "translate", "--model", work / "vi-ja", "Kinh tế thế giới đang khủng hoảng tài chính"]
+    print("one sentence, median of five:", median_run(command))
 
 
 def quality(data, work):
@@ -226,9 +216,8 @@ def speed(data, work):
 def main():
     jobs = {job.__name__: job for job in (train, quality, paper, ablation, losses, speed)}
     listing = "\n".join(f"{name}: {job.__doc__}" for name, job in jobs.items())
-    parser = argparse.ArgumentParser(description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(f"{__doc__}\n{listing}")
     parser.add_argument("jobs", nargs="+", choices=jobs)
-    parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--work", type=Path, required=True)
     arguments = parser.parse_args()
     for name in arguments.jobs:

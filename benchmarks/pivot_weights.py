@@ -5,13 +5,13 @@ It prints `LATTICE` for lattice_mt/systems/weights.py. Users have no such senten
     python benchmarks/pivot_weights.py --data DIR --model vi-ja
 """
 
-import argparse
 import json
 import logging
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from measuring import parser_for
 
 from lattice_mt.decode import features as search
 from lattice_mt.decode.decoder import Decoder, decode
@@ -42,8 +42,7 @@ def copying_decoder(cascade):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
+    parser = parser_for(__doc__)
     parser.add_argument("--model", type=Path, required=True)
     parser.add_argument("--rounds", type=int, default=6)
     arguments = parser.parse_args()
