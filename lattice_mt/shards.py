@@ -21,7 +21,7 @@ from lattice_mt.kernels import Threads, cluster_of, inner, local_threads, spread
 T = TypeVar("T")
 R = TypeVar("R")
 
-SHARD_BYTES = int(os.environ.get("SB", 128)) << 20  # the most that a shard takes to count. Larger ones are no faster
+SHARD_BYTES = 1 << 27  # the most that a shard takes to count
 BLOCK = 1 << 16
 _BUCKET_BITS = 18  # keys are grouped by this many of their highest bits
 

@@ -1,12 +1,14 @@
 """Where our files live, and how they are written so that nothing is ever half-written."""
 
 import ctypes
+import fcntl
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from lattice_mt.errors import InputError
 
@@ -54,6 +56,15 @@ def replacing(path: str | Path, work: Path | None = None) -> Iterator[Path]:
             draft.replace(target)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def try_lock(file: IO[str]) -> bool:
+    """False if another process has the file's lock. It is ours until the file is closed."""
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:  # some network file systems have no locks, and there we go on without
+        return not isinstance(error, BlockingIOError)
+    return True
 
 
 def _swap_folders(new: Path, old: Path) -> None:

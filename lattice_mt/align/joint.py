@@ -37,13 +37,12 @@ from lattice_mt.align.pairs import (
     Tally,
     cell_slots,
     index_corpus,
-    occurrences,
     pair_table,
     summed,
 )
 from lattice_mt.kernels import Threads, in_threads, kernel, spread
 from lattice_mt.progress import track
-from lattice_mt.text.corpus import Sentences, number_words
+from lattice_mt.text.corpus import Sentences, number_words, occurrences
 
 ITERATIONS = 4  # of the HMM, after one of Model 1
 STEM_BYTES = 4  # of UTF-8: four Latin letters, or one Han character

@@ -12,7 +12,7 @@ import numpy as np
 from lattice_mt.align.cells import Batch
 from lattice_mt.errors import InputError
 from lattice_mt.kernels import inner, kernel
-from lattice_mt.text.corpus import Sentences
+from lattice_mt.text.corpus import Sentences, occurrences
 
 UNSEEN = 0  # the slot of every pair that is not in the index
 EMPTY = -1
@@ -54,6 +54,11 @@ class PairTable(NamedTuple):
     def at(self, batch: Batch) -> np.ndarray:
         return self.values.take(cell_slots(self.slots, batch))
 
+    def of(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        """The value of each word pair."""
+        steps = np.arange(len(sources) + 1)
+        return self.at(Batch(sources, targets, steps, steps, steps))
+
     def entries(self) -> PairValues:
         kept = (self.values > 0) & (self.slots.targets != EMPTY)
         values = self.values[kept].astype(np.float32, copy=False)
@@ -79,13 +84,6 @@ def summed(parts: Sequence[PairValues], source_words: int) -> PairValues:
     for part in parts:
         _enter(index, part, totals)
     return PairTable(index, totals).entries()
-
-
-def occurrences(ids: np.ndarray, size: int) -> np.ndarray:
-    """`np.bincount`, which would first copy `ids` at twice their size."""
-    counts = np.zeros(size, np.int64)
-    np.add.at(counts, ids, 1)
-    return counts
 
 
 class Tally:

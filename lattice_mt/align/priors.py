@@ -7,19 +7,7 @@ from lattice_mt.dictionary.read import read_dictionary
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.corpus import Sentences
-from lattice_mt.text.languages import share_in
-
-UNDETERMINED = "und"
-
-
-def guess_language(texts: list[str]) -> str:
-    """One of the languages that can be told by their letters, or UNDETERMINED."""
-    for code, least in (("ko", 0.5), ("ja", 0.5), ("en", 0.9)):
-        if share_in(texts, code) > least:
-            return code
-    sample = texts[:: len(texts) // 1000 + 1]  # French has accents too, but not these
-    vietnamese = sum(any("ạ" <= letter <= "ỹ" for letter in text) for text in sample)
-    return "vi" if 5 * vietnamese > len(sample) else UNDETERMINED
+from lattice_mt.text.languages import guess_language
 
 
 def dictionary_pairs(

@@ -1,27 +1,26 @@
 """Reads tokenized corpora and links. Every line of a file is a pair, even an empty one, so that nothing shifts."""
 
 import re
-from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, permutations, zip_longest
+from itertools import chain, islice, permutations
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from lattice_mt.align.links import Links, links_from_lists
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
-from lattice_mt.text.corpus import Sentences, number_words
+from lattice_mt.text.codes import LANGUAGE_NAMES
+from lattice_mt.text.corpus import Numbering, Sentences
 from lattice_mt.text.files import name_of, read_lines
-from lattice_mt.text.tables import LANGUAGE_NAMES, Row, header_columns, is_tmx, split_rows
+from lattice_mt.text.pairs import parallel_pairs
+from lattice_mt.text.tables import Row, header_columns, is_tmx, split_rows
 
 _LINK = re.compile(r"([0-9]{1,9})([-p?])([0-9]{1,9})(?::[0-9.e-]+)?")
-_STRETCH = 10_000  # pairs
 _HEADING_LINES = 10
 _OTHER_LANGUAGES = ("ar", "arabic", "de", "german", "es", "spanish", "fr", "french", "ru", "russian", "zh", "chinese")
 
-T = TypeVar("T")
 LinkSet = set[tuple[int, int]]
 
 
@@ -43,43 +42,30 @@ def split_tokens(text: str) -> list[str]:
 
 
 def number_pairs(pairs: Iterable[Sequence[str | Sequence[str]]]) -> tuple[Sentences, Sentences]:
-    """A sentence is tokens, or a string of them. Only a stretch of the corpus is held as text at any time."""
-    source, target, checked = _GrowingSide(), _GrowingSide(), _two_sided(pairs)
-    # Each stretch goes through the vocabulary once more, so it must not be much the shorter of the two.
-    while stretch := list(islice(checked, _STRETCH + (len(source.words) + len(target.words)) // 4)):
-        source.extend(one for one, _ in stretch)
-        target.extend(other for _, other in stretch)
-    return source.sentences(), target.sentences()
-
-
-class _GrowingSide:
-    def __init__(self) -> None:
-        self.ids, self.offsets, self.words = array("i"), array("q", [0]), list[str]()
-
-    def extend(self, texts: Iterable[str | Sequence[str]]) -> None:
-        more = number_words((split_tokens(text) if isinstance(text, str) else text for text in texts), self.words)
-        self.offsets.frombytes((more.offsets[1:] + len(self.ids)).tobytes())
-        self.ids.frombytes(more.ids.tobytes())
-        self.words = more.words
-
-    def sentences(self) -> Sentences:
-        return Sentences(np.asarray(self.ids), np.asarray(self.offsets), self.words)
-
-
-def _two_sided(pairs: Iterable[Sequence[T]]) -> Iterator[Sequence[T]]:
+    """A sentence is tokens, or a string of them."""
+    sides = Numbering(), Numbering()
     for number, pair in enumerate(pairs, 1):
         if isinstance(pair, str) or len(pair) != 2:
             raise InputError(f"pair {number} is not a source and a target; give (source, target) pairs")
-        yield pair
+        for side, text in zip(sides, pair, strict=True):
+            side.add(split_tokens(text) if isinstance(text, str) else text)
+    return sides[0].finish(), sides[1].finish()
+
+
+def warn_if_untokenized(source: Sentences, target: Sentences) -> None:
+    fewer, more = sorted(side.lengths.mean() for side in (source, target))
+    if fewer < 1.2 and more > 3:
+        log.warning("one side has a single token on nearly every line; put spaces between its words")
 
 
 def corpus_lines(
     paths: Sequence[str | Path], encoding: str | None = None, languages: Sequence[str] = ()
 ) -> Iterator[tuple[str, str]]:
     """The two texts on each line of a `|||` file, a table, or two parallel files. A title or a header has none."""
-    if len(paths) > 2:
-        raise InputError(f"a corpus is one table or two parallel files, not {len(paths)} files; join them first")
-    rows = _parallel_rows(paths, encoding, languages) if len(paths) == 2 else _rows(paths[0], encoding, languages)
+    if len(paths) == 1:
+        rows = _rows(paths[0], encoding, languages)
+    else:
+        rows = (Row(line, [one, other]) for line, one, other in parallel_pairs(paths, encoding, languages))
     name, split, unsplit, first_unsplit = name_of(paths[0]), 0, 0, 0
     for line, cells in _without_heading(rows, name, languages):
         if any(cells[3:]) or (len(cells) > 2 and not all(map(_LINK.fullmatch, split_tokens(cells[2])))):
@@ -131,6 +117,8 @@ def read_gold(path: str | Path, source: Sentences, target: Sentences, encoding: 
     sizes = zip(source.lengths[first:].tolist(), target.lengths[first:].tolist(), strict=True)
     texts = ("".join(row.cells[2:3] if with_text else row.cells) for row in rows)
     parsed = [_parse_links(text, size, name, row.line) for row, text, size in zip(rows, texts, sizes, strict=False)]
+    if not any(possible for _, possible in parsed):
+        raise InputError("no links here; give lines such as 0-0 1-2, alone or after each pair", name)
     return Gold(first, [sure for sure, _ in parsed], [possible for _, possible in parsed])
 
 
@@ -144,16 +132,6 @@ def _rows(path: str | Path, encoding: str | None, languages: Sequence[str] = ())
         return split_rows(chain(sample, lines), name_of(path))
     numbered = enumerate(chain(sample, lines), 1)
     return (Row(n, [cell.strip(" \t") for cell in line.split("|||")] if line.strip() else []) for n, line in numbered)
-
-
-def _parallel_rows(paths: Sequence[str | Path], encoding: str | None, languages: Sequence[str]) -> Iterator[Row]:
-    files = (read_lines(path, encoding, languages) for path in paths)
-    for number, (one, other) in enumerate(zip_longest(*files), 1):
-        if one is not None and other is not None:
-            yield Row(number, [one, other])
-        elif (one or other or "").strip():
-            cause = f"it ends before line {number}, but the other file goes on; they must match line for line"
-            raise InputError(cause, name_of(paths[one is not None]))
 
 
 def _without_heading(rows: Iterator[Row], name: str, languages: Sequence[str] = ()) -> Iterator[Row]:

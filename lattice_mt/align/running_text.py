@@ -5,11 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from lattice_mt.align.priors import guess_language
 from lattice_mt.align.reading import corpus_lines, number_pairs
 from lattice_mt.progress import log, track
 from lattice_mt.text.corpus import Sentences, number_words, without_opening_capitals
-from lattice_mt.text.languages import language, seems_swapped, warn_if_foreign
+from lattice_mt.text.languages import guess_language, language, seems_swapped, warn_if_foreign
 
 
 def read_running_text(

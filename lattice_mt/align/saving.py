@@ -48,6 +48,14 @@ def load_aligner(path: str | Path) -> Aligner:
     raise InputError(f"it has format {manifest['format']}, and this release reads {FORMAT}; upgrade lattice-mt", path)
 
 
+def is_saved_aligner(path: str | Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "manifest.npy" in archive.namelist()
+    except (zipfile.BadZipFile, OSError):
+        return False
+
+
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
     if isinstance(value, np.ndarray):
         yield name, value

@@ -88,7 +88,12 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         module.add_arguments(parser)
         parser.add_argument("--quiet", action="store_true", help="show no progress")
         parser.set_defaults(run=module.run)
-        return parser.parse_args(argv[1:])
+        arguments, extra = parser.parse_known_args(argv[1:])
+        if extra:
+            parser.error(f"unrecognized arguments: {' '.join(extra)}{_hint(arguments, extra[0])}")
+        return arguments
+    if argv[:1] == ["--quiet"] and argv[1:2] and argv[1] in COMMANDS:
+        return _parse([argv[1], "--quiet", *argv[2:]])
     about = "Finite-state translation for language pairs that have no sentence-aligned corpus."
     parser = _Parser(prog="lattice-mt", description=about, epilog=EXAMPLE, formatter_class=layout)
     parser.add_argument("--version", action="version", version=f"lattice-mt {__version__}")
@@ -96,6 +101,12 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     for name, summary in COMMANDS.items():
         commands.add_parser(name, help=summary)
     return parser.parse_args(argv or ["--help"])
+
+
+def _hint(arguments: argparse.Namespace, word: str) -> str:
+    if word in ("--out", "--output", "-o") and "out" not in arguments:
+        return " (send the output to a file with >)"
+    return " (put the text in quotes)" if "text" in arguments and not word.startswith("-") else ""
 
 
 def _fail(message: str, status: int) -> int:

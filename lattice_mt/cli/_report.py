@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable
 from itertools import islice
 
+from lattice_mt.cli.checks import refuse_unused, spare_inputs
 from lattice_mt.errors import InputError
 from lattice_mt.inspector.report import write_report
 from lattice_mt.storage import replacing
@@ -20,8 +21,8 @@ def settle_options(arguments: argparse.Namespace) -> None:
         if arguments.text is not None or arguments.input:
             raise InputError("the report is HTML; give a name that ends in .html", arguments.html)
         arguments.text, arguments.html = arguments.html, "-"
-    if arguments.json or arguments.plf:
-        raise InputError(f"--{'json' if arguments.json else 'plf'} has no use with --html; leave one out")
+    refuse_unused(arguments, ["json", "plf", "explain", "cluster"], "with --html")
+    spare_inputs(arguments, ["html"], ["input", "glossary", "table", "model"])
 
 
 def write(translator: Translator, lines: Iterable[str], arguments: argparse.Namespace) -> None:

@@ -10,7 +10,6 @@ examples:
 
 import argparse
 import sys
-import zipfile
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -19,14 +18,15 @@ from lattice_mt.align import words
 from lattice_mt.align.annotated import AnnotatedCorpus, AnnotatedPair, read_annotated
 from lattice_mt.align.evaluation import accuracy
 from lattice_mt.align.giza import write_giza
-from lattice_mt.align.saving import load_aligner, save_aligner
+from lattice_mt.align.reading import warn_if_untokenized
+from lattice_mt.align.saving import is_saved_aligner, load_aligner, save_aligner
 from lattice_mt.align.symmetrize import USUAL_RULE
 from lattice_mt.align.tree_model import Terms
 from lattice_mt.align.trees import parse_heads
+from lattice_mt.cli.checks import refuse_unused, spare_inputs
 from lattice_mt.cli.options import add_encoding, add_workers, fraction, whole_number, workers
 from lattice_mt.errors import InputError
 from lattice_mt.kernels import Threads
-from lattice_mt.progress import log
 from lattice_mt.storage import replacing
 from lattice_mt.text.corpus import Sentences
 
@@ -59,21 +59,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--giza", metavar="DIR", help="write GIZA++'s T-table, N-table and A3 files here")
     add("--gold", metavar="FILE", help="report AER, precision, recall and F against these links")
     add("--picture", metavar="FILE.svg", help="draw one pair's links")
-    add("--pair", type=whole_number(1, 2**31), default=1, metavar="N", help="the line to draw (default: 1)")
+    add("--pair", type=whole_number(1, 2**31), metavar="N", help="the line to draw (default: 1)")
     add("--links", metavar="FILE", help="judge or draw these links, from any aligner, and do not align")
 
 
 def run(arguments: argparse.Namespace) -> None:
     _check(arguments)
     corpus = read_annotated(arguments.corpus, arguments.links, arguments.gold, arguments.trees, arguments.encoding)
-    if arguments.pair > len(corpus.source):
+    if (arguments.pair or 1) > len(corpus.source):
         raise InputError(f"--pair is {arguments.pair}, but the corpus has {len(corpus.source):,} pairs")
     if corpus.found is None:
         with workers(arguments) as threads:
             corpus = _aligned(arguments, corpus, threads)
     assert corpus.found
     if arguments.picture:
-        _draw(corpus.pair(arguments.pair - 1), arguments.picture)
+        _draw(corpus.pair((arguments.pair or 1) - 1), arguments.picture)
     if not arguments.links:
         sys.stdout.writelines(_link_lines(corpus.found, arguments.probabilities))
         sys.stdout.flush()
@@ -84,14 +84,16 @@ def run(arguments: argparse.Namespace) -> None:
 def _check(arguments: argparse.Namespace) -> None:
     """Refuses now what would otherwise be ignored, or would fail after the training."""
     for option, others in (("links", _ALIGNING), ("load", _TRAINING), ("trees", ("parse",))):
-        for other in others:
-            if getattr(arguments, option) and getattr(arguments, other):
-                raise InputError(f"--{other.replace('_', '-')} has no use with --{option}; leave one out")
+        if getattr(arguments, option):
+            refuse_unused(arguments, others, f"with --{option}")
+    if not arguments.picture:
+        refuse_unused(arguments, ["pair"], "without --picture")
+    spare_inputs(arguments, ["save", "picture"], ["corpus", "dict", "load", "trees", "gold", "links"])
     if arguments.links and not (arguments.gold or arguments.picture):
         raise InputError("--links needs something to do with them; add --gold or --picture")
     if arguments.picture and not arguments.picture.lower().endswith(".svg"):
         raise InputError("the picture is SVG; give a name that ends in .svg", arguments.picture)
-    if arguments.save and Path(arguments.save).exists() and not zipfile.is_zipfile(arguments.save):
+    if arguments.save and Path(arguments.save).exists() and not is_saved_aligner(arguments.save):
         raise InputError("this is not a saved aligner, so it is not replaced; give --save a new name", arguments.save)
     if arguments.save:
         Path(arguments.save).parent.mkdir(parents=True, exist_ok=True)
@@ -119,8 +121,7 @@ def _aligned(arguments: argparse.Namespace, corpus: AnnotatedCorpus, threads: Th
     model = aligner.model if aligner else arguments.model or usual_model
     rule = arguments.symmetrize or (None if arguments.threshold is None else "posterior")
     _check_model(arguments, model, rule)
-    if min(source.lengths.max(), target.lengths.max()) == 1 and max(source.lengths.mean(), target.lengths.mean()) > 3:
-        log.warning("one side has a single token on every line; put spaces between its words")
+    warn_if_untokenized(source, target)
     entries = [entry for path in arguments.dict or () for entry in _entries(path, source, target, arguments.encoding)]
     if arguments.parse:
         heads = parse_heads(source, arguments.parse[0]), parse_heads(target, arguments.parse[1])

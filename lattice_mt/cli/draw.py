@@ -16,6 +16,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from lattice_mt.cli.checks import output_format, spare_inputs
 from lattice_mt.cli.options import add_encoding, whole_number
 from lattice_mt.errors import InputError
 from lattice_mt.fst.drawing import FORMATS, draw_machine
@@ -40,12 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    ending = Path(arguments.out or "").suffix[1:].lower()
-    if ending not in ("", "gv", *FORMATS) and not arguments.format:
-        raise InputError("cannot tell the format; end the name in .svg, .png or .dot", arguments.out)
-    file_format = arguments.format or ending.replace("gv", "dot") or "svg"
-    if file_format == "png" and not arguments.out and sys.stdout.isatty():
-        raise InputError("png is a binary format; name a file with --out")
+    file_format = output_format(arguments, FORMATS, "svg")
+    spare_inputs(arguments, ["out"], ["file", "isymbols", "osymbols"])
     inputs = read_symbols(arguments.isymbols, arguments.encoding) if arguments.isymbols else {}
     outputs = read_symbols(arguments.osymbols, arguments.encoding) if arguments.osymbols else {}
     spelling = Spelling(inputs, outputs, arguments.characters)

@@ -7,6 +7,7 @@ examples:
 
 import argparse
 
+from lattice_mt.cli.checks import refuse_unused, spare_inputs
 from lattice_mt.lm.acceptor import list_ngrams
 from lattice_mt.lm.arpa import arpa_lines
 from lattice_mt.progress import stage
@@ -24,6 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    spare_inputs(arguments, ["arpa", "moses"], ["model"])
+    if arguments.arpa:
+        refuse_unused(arguments, ["plf"], "with --arpa")
     system = load_system(arguments.model)
     if arguments.moses:
         export_moses(system, arguments.moses, lattices=arguments.plf)

@@ -27,9 +27,8 @@ def run(arguments: argparse.Namespace) -> None:
         return
     folder = open_folder(path)
     try:
-        print(
-            json.dumps(folder.manifest, ensure_ascii=False, indent=2) if arguments.json else "\n".join(_lines(folder))
-        )
+        lines = [json.dumps(folder.manifest, ensure_ascii=False, indent=2)] if arguments.json else _lines(folder)
+        print("\n".join(lines))
     except (KeyError, TypeError, AttributeError) as error:
         raise InputError(f"a field is missing or wrong ({error}); train again", folder.path / MANIFEST) from None
 

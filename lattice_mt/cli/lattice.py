@@ -12,8 +12,8 @@ examples:
 import argparse
 import sys
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
+from lattice_mt.cli.checks import output_format, refuse_unused, spare_inputs
 from lattice_mt.cli.models import add_model, open_translator
 from lattice_mt.cli.options import add_text, input_lines
 from lattice_mt.errors import InputError
@@ -34,23 +34,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     add = parser.add_argument
     add("--dict", action="append", metavar="FILE", help="use these dictionaries, and no model")
-    add("--via", default="en", metavar="LANG", help="the language that --dict leads to (default: en)")
+    add("--via", metavar="LANG", help="the language that --dict leads to (default: en)")
     add("--stage", metavar="NAME", help="default: the last, which is searched")
     add("--format", choices=FORMATS, help="default: by the ending of --out, or else att")
     add("--out", metavar="FILE", help="default: standard output")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    ending = Path(arguments.out or "").suffix[1:].lower()
-    file_format = arguments.format or (ending if ending in FORMATS else "att")
-    if file_format in ("fst", "png") and not arguments.out and sys.stdout.isatty():
-        raise InputError(f"{file_format} is a binary format; name a file with --out")
-    if arguments.dict and arguments.model:
-        raise InputError("give either --model or --dict, not both")
+    file_format = output_format(arguments, FORMATS, "att")
+    spare_inputs(arguments, ["out"], ["input", "dict", "table", "model"])
     if arguments.dict:
-        cascade = dictionary_cascade(arguments.dict, arguments.source or "vi", arguments.via, arguments.encoding)
+        refuse_unused(arguments, ["model", "table"], "with --dict")
+        if arguments.target:
+            raise InputError("--dict leads only as far as --via; leave out --to")
+        codes = arguments.source or "vi", arguments.via or "en"
+        cascade = dictionary_cascade(arguments.dict, *codes, arguments.encoding)
         source, stages = cascade.source, cascade.stages
     else:
+        refuse_unused(arguments, ["via"], "without --dict")
         system = open_translator(arguments).system
         source, stages = system.source, system.stages
     lines: Iterable[str] = _short(input_lines(arguments, [source.code]), arguments.input or "input")

@@ -11,8 +11,7 @@ import sys
 import numpy as np
 
 from lattice_mt.align.lexicon import aligned_corpus
-from lattice_mt.align.priors import UNDETERMINED
-from lattice_mt.align.reading import corpus_lines, number_pairs, read_links
+from lattice_mt.align.reading import corpus_lines, number_pairs, read_links, warn_if_untokenized
 from lattice_mt.align.running_text import read_running_text
 from lattice_mt.align.words import DEFAULT_MODEL, WORD_MODELS
 from lattice_mt.cli.options import add_encoding, add_threads, fraction, given, whole_number
@@ -21,6 +20,7 @@ from lattice_mt.dictionary.induction import PRUNINGS, AlignedCorpus, Cutoffs, in
 from lattice_mt.dictionary.read import read_dictionary
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
+from lattice_mt.text.languages import UNDETERMINED
 
 USUAL_LINK_PROBABILITY = 0.8  # for links that come with none
 
@@ -57,6 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
     named = arguments.source, arguments.target
     if arguments.tokenized or arguments.links:
         source, target = number_pairs(corpus_lines(arguments.corpus, arguments.encoding, named if all(named) else ()))
+        warn_if_untokenized(source, target)
         codes = arguments.source or UNDETERMINED, arguments.target or UNDETERMINED
     else:
         source, target, codes = read_running_text(arguments.corpus, *named, arguments.encoding)

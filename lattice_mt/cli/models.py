@@ -4,29 +4,20 @@ import argparse
 
 from lattice_mt.errors import InputError
 from lattice_mt.systems.translator import Translator
+from lattice_mt.text.languages import language
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--model", metavar="DIR", help="a trained model (default: the Vietnamese→Japanese one)")
-    parser.add_argument("--from", dest="source", metavar="LANG", help="default: the model's")
-    parser.add_argument("--to", dest="target", metavar="LANG", help="default: the model's")
-    parser.add_argument(
-        "--table", action="append", default=[], metavar="FILE", help="your own ja→ko rows, which override ours"
-    )
+    add = parser.add_argument
+    add("--model", metavar="DIR", help="a trained model (default: the Vietnamese→Japanese one)")
+    add("--from", dest="source", metavar="LANG", help="default: the model's")
+    add("--to", dest="target", metavar="LANG", help="default: the model's")
+    add("--table", action="append", default=[], metavar="FILE", help="your own ja→ko rows, which override ours")
 
 
 def open_translator(arguments: argparse.Namespace) -> Translator:
-    if arguments.model is None and (arguments.source, arguments.target) == ("ja", "ko"):
-        from lattice_mt.systems.tables.system import table_system
-
-        return Translator(table_system(arguments.table))
-    if arguments.table and arguments.model is None:
-        raise InputError("--table is for the Japanese→Korean tables; add --from ja --to ko")
     if arguments.model is None:
-        wanted = arguments.source or "vi", arguments.target or "ja"
-        if wanted != ("vi", "ja"):
-            raise InputError(f"no built-in model for {'→'.join(wanted)}; run `lattice-mt train`, then give --model")
-        return Translator.load()
+        return _built_in(arguments)
     translator = Translator.load(arguments.model)
     source, target = translator.system.source.code, translator.system.target.code
     if (arguments.source or source, arguments.target or target) != (source, target):
@@ -34,5 +25,19 @@ def open_translator(arguments: argparse.Namespace) -> Translator:
     if arguments.table:
         from lattice_mt.systems.tables.joined import with_users_tables
 
-        return Translator(with_users_tables(translator.system, arguments.table))
+        return Translator(with_users_tables(translator.system, arguments.table, arguments.encoding))
     return translator
+
+
+def _built_in(arguments: argparse.Namespace) -> Translator:
+    """One language is enough to choose between the two."""
+    source, target = (code and language(code).code for code in (arguments.source, arguments.target))
+    if (source or target) and (source or "ja", target or "ko") == ("ja", "ko"):
+        from lattice_mt.systems.tables.system import table_system
+
+        return Translator(table_system(arguments.table, arguments.encoding))
+    if arguments.table:
+        raise InputError("--table is for the Japanese→Korean tables; add --from ja --to ko")
+    if (source or "vi", target or "ja") != ("vi", "ja"):
+        raise InputError("no built-in model but vi→ja and ja→ko; run `lattice-mt train`, then give --model")
+    return Translator.load()

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import argparse
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -8,7 +9,8 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from lattice_mt.errors import InputError
-from lattice_mt.text.files import STANDARD_INPUT, read_lines
+from lattice_mt.progress import log
+from lattice_mt.text.files import NOT_TEXT, STANDARD_INPUT, read_lines, split_lines
 
 if TYPE_CHECKING:
     from lattice_mt.kernels import Threads
@@ -33,9 +35,7 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
 
 def add_workers(parser: argparse.ArgumentParser) -> None:
     add_threads(parser)
-    parser.add_argument(
-        "--cluster", metavar="ADDRESS", help="spread the work over a Dask scheduler's workers, or `local`"
-    )
+    parser.add_argument("--cluster", metavar="ADDRESS", help="a Dask scheduler to spread the work over, or `local`")
 
 
 def workers(arguments: argparse.Namespace) -> "AbstractContextManager[Threads]":
@@ -62,15 +62,17 @@ def add_text(parser: argparse.ArgumentParser) -> None:
 
 def input_lines(arguments: argparse.Namespace, languages: Sequence[str]) -> Iterator[str]:
     """The lines that the options of `add_text` name."""
-    if arguments.text is None:
+    if arguments.text is None or (arguments.text == STANDARD_INPUT and not arguments.input):
         if not arguments.input and sys.stdin.isatty():
             print("Type a line and press Enter. Ctrl-D ends.", file=sys.stderr)
         return read_lines(arguments.input or STANDARD_INPUT, arguments.encoding, languages)
     if arguments.input:
         raise InputError("give either TEXT or --input, not both")
-    if re.search("[\udc80-\udcff]", arguments.text):
+    if NOT_TEXT.search(arguments.text):
         raise InputError("TEXT is not valid in the terminal's encoding; put it in a file and use --input")
-    return iter(re.split("\r\n|\r|\n", arguments.text.removesuffix("\n")))
+    if re.search(r"\.\w+$", arguments.text) and os.path.isfile(arguments.text):
+        log.warning("%s is taken for text; to read the file of that name, use --input", arguments.text)
+    return iter(split_lines(arguments.text.removesuffix("\n")))
 
 
 def add_pruning(parser: argparse.ArgumentParser) -> None:

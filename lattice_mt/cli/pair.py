@@ -1,4 +1,4 @@
-"""Find the sentence pairs of translated documents, with no dictionary, and write them as TSV or TMX.
+"""Find the sentence pairs of translated documents, with no dictionary, and write them as TSV, CSV or TMX.
 
 examples:
   lattice-mt pair manuals.jsonl --from ja --to ko > pairs.tsv
@@ -9,7 +9,6 @@ import argparse
 import sys
 from collections.abc import Iterable
 from contextlib import ExitStack
-from pathlib import Path
 
 from lattice_mt.align.documents.cutting import excerpts
 from lattice_mt.align.documents.order import describe_order, kendall_taus
@@ -18,6 +17,7 @@ from lattice_mt.align.documents.pieces import link_pieces
 from lattice_mt.align.symmetrize import USUAL_RULE
 from lattice_mt.align.words import DEFAULT_MODEL
 from lattice_mt.cli._documents import add_settings, settings_of
+from lattice_mt.cli.checks import output_format, spare_inputs
 from lattice_mt.cli.options import add_encoding, add_workers, workers
 from lattice_mt.dictionary.read import read_dictionary
 from lattice_mt.errors import InputError
@@ -26,7 +26,10 @@ from lattice_mt.storage import replacing
 from lattice_mt.systems.documents import Paired, pair
 from lattice_mt.text.documents import read_documents
 from lattice_mt.text.languages import language
-from lattice_mt.text.tmx import tmx_lines, tsv_lines
+from lattice_mt.text.tables import csv_row, tsv_row
+from lattice_mt.text.tmx import tmx_lines
+
+FORMATS = ("tsv", "csv", "tmx")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--from", dest="source", required=True, metavar="LANG")
     add("--to", dest="target", required=True, metavar="LANG")
     add("--out", metavar="FILE", help="default: standard output")
-    add("--format", choices=["tsv", "tmx"], help="default: tmx if --out ends that way, or else tsv")
+    add("--format", choices=FORMATS, help="default: by the ending of --out, or else tsv")
     add("--report", metavar="FILE", help="write each document's match and Kendall's τ, as TSV (slower)")
     add("--dict", action="append", default=[], metavar="FILE", help="for --method baseline; repeatable")
     add_settings(parser.add_argument, [method for method in METHODS if method != "plain"])
@@ -48,11 +51,8 @@ def run(arguments: argparse.Namespace) -> None:
     settings.check(bool(arguments.dict))
     if codes[0] == codes[1]:
         raise InputError("--from and --to must be different languages")
-    outputs = [Path(path).resolve() for path in (arguments.out, arguments.report) if path]
-    inputs = {Path(path).resolve() for path in arguments.documents + arguments.dict}
-    if len(set(outputs)) < len(outputs) or inputs.intersection(outputs):
-        raise InputError("--out or --report would overwrite another of these files; choose a new name")
-    as_tmx = arguments.format == "tmx" or (not arguments.format and str(arguments.out).lower().endswith(".tmx"))
+    spare_inputs(arguments, ["out", "report"], ["documents", "dict"])
+    file_format = output_format(arguments, FORMATS, "tsv")
     with ExitStack() as stack:
         out, report = (path and stack.enter_context(replacing(path)) for path in (arguments.out, arguments.report))
         documents = read_documents(arguments.documents, *codes, arguments.encoding)
@@ -62,7 +62,10 @@ def run(arguments: argparse.Namespace) -> None:
         if report:
             report.write_text("".join(f"{line}\n" for line in _report(paired, threads)), "utf-8")
         file = stack.enter_context(out.open("w", encoding="utf-8", newline="\n")) if out else sys.stdout
-        lines = tmx_lines(paired.units(), *codes) if as_tmx else tsv_lines(paired.units())
+        if file_format == "tmx":
+            lines = tmx_lines(paired.units(), *codes)
+        else:
+            lines = ((csv_row if file_format == "csv" else tsv_row)(texts) for _, *texts in paired.units())
         file.writelines(f"{line}\n" for line in lines)
 
 

@@ -9,14 +9,13 @@ import argparse
 import sys
 from itertools import repeat
 
-from lattice_mt.align.priors import UNDETERMINED, guess_language
 from lattice_mt.cli.options import add_text, fraction, input_lines
 from lattice_mt.dictionary.read import read_dictionary
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.systems.patch import MIN_CONFIDENCE, load_fluency, make_patcher, patch_line
 from lattice_mt.text.files import read_lines
-from lattice_mt.text.languages import language
+from lattice_mt.text.languages import UNDETERMINED, guess_language, language
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,11 +8,15 @@ examples:
 import argparse
 import json
 
-from lattice_mt.cli.options import add_encoding, whole_number
+from lattice_mt.cli.checks import refuse_unused
+from lattice_mt.cli.options import add_encoding, given, whole_number
 from lattice_mt.errors import InputError
 from lattice_mt.metrics.references import matched, read_references
 from lattice_mt.metrics.scoring import METRICS, compare, score
+from lattice_mt.progress import log
+from lattice_mt.text.codes import base_code
 from lattice_mt.text.files import name_of, read_lines
+from lattice_mt.text.languages import warn_if_foreign
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,19 +30,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help=f"all, or some of {','.join(METRICS)} (default: BLEU, chrF, and charBLEU for ja and ko)",
     )
-    parser.add_argument("--samples", type=whole_number(100, 100_000), default=1000, metavar="N", help="default: 1000")
-    parser.add_argument("--seed", type=whole_number(0, 2**32 - 1), default=0, metavar="N", help="for the bootstrap")
+    parser.add_argument("--samples", type=whole_number(100, 100_000), metavar="N", help="default: 1000")
+    parser.add_argument("--seed", type=whole_number(0, 2**32 - 1), metavar="N", help="for the bootstrap")
     parser.add_argument("--json", action="store_true", help="print the scores as JSON")
     add_encoding(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    language = arguments.to.lower()
+    if not arguments.other:
+        refuse_unused(arguments, ["samples", "seed"], "with one output")
+    language = base_code(arguments.to)
     metrics = arguments.metrics or ["BLEU", "chrF", *["charBLEU"] * (language in ("ja", "ko"))]
-    given = read_references(arguments.references, language, arguments.encoding)
+    all_references = read_references(arguments.references, language, arguments.encoding)
+    warn_if_foreign(all_references, language, f"{name_of(arguments.references)}: the text")
 
     def read(path: str) -> tuple[list[str], list[str]]:
-        return matched(given, list(read_lines(path, arguments.encoding, [language])), name_of(path))
+        lines = list(read_lines(path, arguments.encoding, [language]))
+        if 2 * sum("\t" in line.strip() for line in lines) > len(lines):
+            log.warning("%s: this looks like a table, and is scored whole; the references come first", name_of(path))
+        return matched(all_references, lines, name_of(path))
 
     references, outputs = read(arguments.output)
     results: dict
@@ -46,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
         _, others = read(arguments.other)
         if len(others) != len(outputs):
             raise InputError(f"{len(others):,} lines, but the first output has {len(outputs):,}", arguments.other)
-        results = compare(outputs, others, references, language, metrics, arguments.samples, arguments.seed)
+        results = compare(outputs, others, references, language, metrics, **given(arguments, "samples", "seed"))
         lines = [f"{'':9}{'first':>7}{'second':>8}{'change':>8}  {'95% interval':<17}{'p':>6}"] + [
             f"{name:9}{one:7.2f}{other:8.2f}{other - one:+8.2f}  {f'{low:+.2f} to {high:+.2f}':17}{p:6.3f}  {signature}"
             for name, (one, other, low, high, p, signature) in results.items()

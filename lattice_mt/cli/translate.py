@@ -14,6 +14,7 @@ import unicodedata
 from collections.abc import Callable
 from functools import partial
 
+from lattice_mt.cli.checks import refuse_unused
 from lattice_mt.cli.models import add_model, open_translator
 from lattice_mt.cli.options import (
     add_pruning,
@@ -38,9 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_text(parser)
     add_model(parser)
     add = parser.add_argument
-    add(
-        "--nbest", type=whole_number(1, MAX_NBEST), metavar="N", help="print `line ||| text ||| features ||| cost` rows"
-    )
+    add("--nbest", type=whole_number(1, MAX_NBEST), metavar="N", help="rows of `line ||| text ||| features ||| cost`")
     add("--glossary", metavar="FILE", help="rows of `term TAB translation`, or changes saved by `serve`")
     add("--plf", action="store_true", help="each input line is a lattice, in Moses's PLF")
     add("--explain", action="store_true", help="show where each output word came from")
@@ -55,8 +54,8 @@ def run(arguments: argparse.Namespace) -> None:
         from lattice_mt.cli import _report
 
         _report.settle_options(arguments)
-        if arguments.cluster:
-            raise InputError("--html is drawn on this machine; leave out --cluster")
+    if arguments.plf:
+        refuse_unused(arguments, ["glossary"], "with --plf")
     translator = _translator(arguments)
     lines = input_lines(arguments, [translator.system.source.code])
     if not arguments.plf:
@@ -65,7 +64,7 @@ def run(arguments: argparse.Namespace) -> None:
         return _report.write(translator, lines, arguments)
 
     # Unless asked for threads, answer each line of a terminal or pipe before reading the next.
-    is_dialogue = arguments.text is None and not arguments.input and not sys.stdin.seekable()
+    is_dialogue = arguments.text in (None, "-") and not arguments.input and not sys.stdin.seekable()
     with workers(arguments) as threads:
         work = _for_workers(arguments) if arguments.cluster else partial(_output, translator, arguments)
         reports = in_processes(work, enumerate(lines), threads or (1 if is_dialogue else None))
@@ -123,9 +122,7 @@ def _explained(translation: Translation) -> str:
     rows = [
         (part.target or "∅", part.pivot or "∅", part.source, "; ".join(part.origins)) for part in translation.segments
     ]
-    if all(
-        part.pivot.replace(" ", "").lower() == part.source.replace(" ", "").lower() for part in translation.segments
-    ):
+    if not any(part.has_pivot for part in translation.segments):
         rows = [(target, source, origins) for target, _, source, origins in rows]  # type: ignore[misc]
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     padded = [[cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)] for row in rows]

@@ -12,7 +12,7 @@ from lattice_mt.lm.ngrams import UNKNOWN
 from lattice_mt.phrases.counting import LmEstimate, PhraseLimits
 from lattice_mt.phrases.estimate import estimate_phrases
 from lattice_mt.shards import IN_MEMORY, Sharding
-from lattice_mt.text.corpus import Sentences
+from lattice_mt.text.corpus import Sentences, occurrences
 
 
 def build_decoder(
@@ -35,7 +35,7 @@ def phrase_estimator(lm: LanguageModel, words: Sequence[str], ids: np.ndarray) -
     """
     lm_ids = lm.ids(words)
     unigrams = lm_estimates(lm.acceptor, lm_ids, np.arange(len(words), dtype=np.int32), np.ones(len(words), np.int32))
-    by_count = -np.log((IN_MEMORY.tally(ids, len(words)) + 0.5) / len(ids))
+    by_count = -np.log((occurrences(ids, len(words)) + 0.5) / len(ids))
     corrections = np.where(lm_ids == UNKNOWN, 0, by_count - unigrams).astype(np.float32)
     return partial(_estimate, lm.acceptor, ids, lm_ids[ids], corrections)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_mt.decode.features import INTO, OUT
-from lattice_mt.decode.options import NONE, PIECE, STEP, Input, Pruning, Walk, match_phrases, merge_equal_outputs
+from lattice_mt.decode.options import NONE, PIECE, STEP, Input, Problem, Walk, match_phrases, merge_equal_outputs
 from lattice_mt.kernels import inner
 from lattice_mt.phrases.table import MONOTONE, Phrases
 
@@ -41,9 +41,9 @@ class Chart(NamedTuple):
     tail_costs: np.ndarray  # [start]: the same from there to the end
 
 
-def build_chart(lattice: Input, phrases: Phrases, lm_ids: np.ndarray, weights: np.ndarray, pruning: Pruning) -> Chart:
-    size = len(lattice.first_arc) - 2
-    steps, pieces = _walk(lattice, phrases, weights, pruning, size)
+def build_chart(problem: Problem, lm_ids: np.ndarray) -> Chart:
+    size, pruning = len(problem.lattice.first_arc) - 2, problem.pruning
+    steps, pieces = _walk(problem, size)
     whole = np.flatnonzero(pieces["end"] != NONE)
     span_keys = (pieces["start"][whole].astype(np.int64) * (size + 1) + pieces["end"][whole]) << 32
     bits = pieces["estimate"][whole].view(np.int32)
@@ -58,17 +58,17 @@ def build_chart(lattice: Input, phrases: Phrases, lm_ids: np.ndarray, weights: n
         np.full((size + 1, width), np.inf, np.float32),
         np.full(size + 1, np.inf, np.float32),
     )
-    _fill_options(chart, order, lattice, phrases, lm_ids, weights, pruning)
+    _fill_options(chart, order, problem, lm_ids)
     _fill_future_costs(chart)
     return chart
 
 
-def _walk(lattice: Input, phrases: Phrases, weights: np.ndarray, pruning: Pruning, size: int) -> tuple[np.ndarray, ...]:
-    widest = int(np.diff(lattice.first_arc).max())
+def _walk(problem: Problem, size: int) -> tuple[np.ndarray, ...]:
+    widest, pruning = int(np.diff(problem.lattice.first_arc).max()), problem.pruning
     room = _ROOM_WITHOUT_PRUNING if pruning.margin == np.inf else _ROOM_FOR_A_START + widest * (pruning.options + 8)
     walk = Walk(np.empty(2 * room, STEP), np.empty(2 * room, PIECE), np.zeros(2, np.int64), np.empty(size + 1))
     slots, start = np.empty(2 * room + 1, np.int32), 0
-    while (start := _walk_on(lattice, phrases, weights, pruning, walk, slots, start, room)) < size:
+    while (start := _walk_on(problem, walk, slots, start, room)) < size:
         steps, pieces = (np.empty(2 * len(array), array.dtype) for array in walk[:2])
         steps.view(np.uint8)[: walk.steps.nbytes] = walk.steps.view(np.uint8)
         pieces.view(np.uint8)[: walk.pieces.nbytes] = walk.pieces.view(np.uint8)
@@ -77,37 +77,21 @@ def _walk(lattice: Input, phrases: Phrases, weights: np.ndarray, pruning: Prunin
 
 
 @inner
-def _walk_on(
-    lattice: Input,
-    phrases: Phrases,
-    weights: np.ndarray,
-    pruning: Pruning,
-    walk: Walk,
-    slots: np.ndarray,
-    start: int,
-    room: int,
-) -> int:
+def _walk_on(problem: Problem, walk: Walk, slots: np.ndarray, start: int, room: int) -> int:
     """Matches from each start in turn. Returns the start at which the buffers must grow, or else the end."""
     while start < len(walk.best) - 1 and max(walk.used[0], walk.used[1]) + room <= len(walk.steps):
         first = walk.used[1]
         share = Walk(walk.steps[: walk.used[0] + room], walk.pieces[: first + room], walk.used, walk.best)
-        match_phrases(lattice, phrases, weights, pruning, share, start)
-        if pruning.margin < np.inf:
-            merge_equal_outputs(walk, first, weights, slots)
+        match_phrases(problem, share, start)
+        if problem.pruning.margin < np.inf:
+            merge_equal_outputs(walk, first, problem.weights, slots)
         start += 1
     return start
 
 
 @inner
-def _fill_options(
-    chart: Chart,
-    order: np.ndarray,
-    lattice: Input,
-    phrases: Phrases,
-    lm_ids: np.ndarray,
-    weights: np.ndarray,
-    pruning: Pruning,
-) -> None:
+def _fill_options(chart: Chart, order: np.ndarray, problem: Problem, lm_ids: np.ndarray) -> None:
+    lattice, phrases, weights, pruning = problem
     count, written = 1, 0
     for n in order:
         piece = chart.pieces[n]

@@ -9,7 +9,7 @@ import numpy as np
 
 from lattice_mt.decode import features
 from lattice_mt.decode.chart import Chart, build_chart
-from lattice_mt.decode.options import MAX_BEAM, NONE, Input, Pruning
+from lattice_mt.decode.options import NONE, Input, Problem, Pruning
 from lattice_mt.decode.paths import Paths, add_features, best_paths
 from lattice_mt.decode.search import search
 from lattice_mt.fst.hashing import follow
@@ -17,8 +17,6 @@ from lattice_mt.fst.lattice import Lattice
 from lattice_mt.kernels import inner
 from lattice_mt.lm.acceptor import NO_HISTORY, Acceptor, LanguageModel, walk
 from lattice_mt.phrases.table import ROOT, Phrases, PhraseTable
-
-NO_PRUNING = Pruning(beam=MAX_BEAM, margin=np.inf, options=1 << 30, distortion_limit=0)
 
 
 @dataclass(frozen=True)
@@ -77,9 +75,8 @@ class Search:
                 n, _, phrase = self.chart.pieces[n].item()[:3]
                 if phrase >= 0:
                     first, length = table.phrases.pairs[phrase].item()[1:3]
-                    words[:0] = [
-                        table.target.words[word] for word in table.phrases.words[first : first + length].tolist()
-                    ]
+                    ids = table.phrases.words[first : first + length].tolist()
+                    words[:0] = [table.target.words[word] for word in ids]
                 elif phrase != NONE:
                     words[:0] = self.copies[-2 - phrase]
             if self.decoder.finish:
@@ -101,7 +98,7 @@ def decode(decoder: Decoder, lattice: Lattice, weights: np.ndarray, pruning: Pru
     phrases, weights = decoder.table.phrases, np.array(weights, np.float32)
     pruning = pruning.checked()
     prepared, copies = _prepare(decoder, lattice, weights)
-    chart = build_chart(prepared, phrases, _frozen(decoder.lm_ids), weights, pruning)
+    chart = build_chart(Problem(prepared, phrases, weights, pruning), _frozen(decoder.lm_ids))
     if not chart.tail_costs[0] < np.inf:
         raise ValueError("the lattice has no path from its start to its end")
     graph = search(chart, decoder.lm.acceptor, weights, pruning)

@@ -66,6 +66,15 @@ class Input(NamedTuple):
     copy_estimates: np.ndarray
 
 
+class Problem(NamedTuple):
+    """What stays the same while the options of one lattice are found."""
+
+    lattice: Input
+    phrases: Phrases
+    weights: np.ndarray
+    pruning: Pruning
+
+
 class Walk(NamedTuple):
     steps: np.ndarray
     pieces: np.ndarray
@@ -74,10 +83,9 @@ class Walk(NamedTuple):
 
 
 @inner
-def match_phrases(
-    lattice: Input, phrases: Phrases, weights: np.ndarray, pruning: Pruning, walk: Walk, start: int
-) -> None:
+def match_phrases(problem: Problem, walk: Walk, start: int) -> None:
     """Adds the pieces that begin at `start`. The walk is breadth first, so a full buffer loses only long phrases."""
+    lattice, phrases, _, pruning = problem
     steps, exhaustive = walk.steps, pruning.margin == np.inf
     walk.best[start:] = np.inf
     at = walk.used[0]
@@ -89,19 +97,19 @@ def match_phrases(
         begins_here = node == ROOT and taken < arc.length
         copy = lattice.copy_of[step.arc, taken] if begins_here else NONE
         if copy != NONE:
-            _add_piece(lattice, phrases, weights, pruning, walk, at, start, taken + 1, -2 - copy)
+            _add_piece(problem, walk, at, start, taken + 1, -2 - copy)
         longest, longest_node = 0, ROOT
         while taken < arc.length and node != NONE:
             node, taken = follow(phrases.trie, node, arc.words[taken]), taken + 1
             if node != NONE and phrases.bounds[node] < phrases.bounds[node + 1]:
                 if exhaustive and longest:
-                    _add_pieces(lattice, phrases, weights, pruning, walk, at, start, longest, longest_node)
+                    _add_pieces(problem, walk, at, start, longest, longest_node)
                 longest, longest_node = taken, node
         # When pruning, an arc is cut only if it is no phrase as it stands, and then after its longest prefix.
         if longest and (exhaustive or begins_here or longest == arc.length):
-            _add_pieces(lattice, phrases, weights, pruning, walk, at, start, longest, longest_node)
+            _add_pieces(problem, walk, at, start, longest, longest_node)
         if node == ROOT and (exhaustive or step.back == NONE):
-            _add_piece(lattice, phrases, weights, pruning, walk, at, start, taken, NONE)
+            _add_piece(problem, walk, at, start, taken, NONE)
         if node != NONE:
             for n in range(lattice.first_arc[arc.end], lattice.first_arc[arc.end + 1]):
                 if lattice.arcs[n].length == 0 or follow(phrases.trie, node, lattice.arcs[n].words[0]) != NONE:
@@ -118,39 +126,21 @@ def _add_step(walk: Walk, back: int, arc: int, taken: int, node: int, piece: int
 
 
 @inner
-def _add_pieces(
-    lattice: Input,
-    phrases: Phrases,
-    weights: np.ndarray,
-    pruning: Pruning,
-    walk: Walk,
-    at: int,
-    start: int,
-    taken: int,
-    node: int,
-) -> None:
+def _add_pieces(problem: Problem, walk: Walk, at: int, start: int, taken: int, node: int) -> None:
+    lattice, phrases, _, pruning = problem
     step = walk.steps[at]
     chained = step.piece != NONE or taken < lattice.arcs[step.arc].length
     limit = 2 if chained and pruning.margin < np.inf else pruning.options
     misses = 0
     for phrase in range(phrases.bounds[node], min(phrases.bounds[node + 1], phrases.bounds[node] + limit)):
-        misses += not _add_piece(lattice, phrases, weights, pruning, walk, at, start, taken, phrase)
+        misses += not _add_piece(problem, walk, at, start, taken, phrase)
         if misses == 3:  # they come roughly best first, so the rest would miss too
             break
 
 
 @inner
-def _add_piece(
-    lattice: Input,
-    phrases: Phrases,
-    weights: np.ndarray,
-    pruning: Pruning,
-    walk: Walk,
-    at: int,
-    start: int,
-    taken: int,
-    phrase: int,
-) -> bool:
+def _add_piece(problem: Problem, walk: Walk, at: int, start: int, taken: int, phrase: int) -> bool:
+    lattice, phrases, weights, pruning = problem
     if walk.used[1] == len(walk.pieces):
         return False
     step, piece = walk.steps[at], walk.pieces[walk.used[1]]

@@ -163,9 +163,8 @@ def _extend(
         covered |= ((1 << length) - 1) << (option.start - gap)
     digest = mix(mix(0, covered), gap << 32 | lm_state)
     if stack == size:
-        cost += (
-            weights[LM] * step(lm, lm_state, END)[1] + option.out[orientation(option.start, option.end, size, size + 1)]
-        )
+        way_out = orientation(option.start, option.end, size, size + 1)
+        cost += weights[LM] * step(lm, lm_state, END)[1] + option.out[way_out]
         digest = 0
     elif pruning.distortion_limit > 0:
         digest = mix(mix(digest, option.start << 32 | option.end), option.out_row)

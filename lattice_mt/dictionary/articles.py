@@ -1,4 +1,4 @@
-"""The layouts of published dictionaries. Each reader gives articles: headwords, senses and example pairs."""
+"""The layouts of published dictionaries. Each reader gives articles: headwords and their senses."""
 
 import html
 import re
@@ -25,7 +25,6 @@ class Article(NamedTuple):
     line: int
     headwords: Sequence[str]  # the usual spelling first
     senses: Sequence[Sense]
-    examples: Sequence[tuple[str, str]] = ()  # in the headword's language, then in the other
 
 
 def vnedict_articles(lines: Iterable[str]) -> Iterator[Article]:
@@ -69,19 +68,16 @@ def parse_article(line: int, headwords: Sequence[str], body: str) -> Article:
     if _HTML_TAG.search(body):
         body = re.sub(r"<i>([\w ]+)</i>\s*(?=<br|<ol)", r"\n*\1\n", body)
         body = html.unescape(_HTML_TAG.sub("", re.sub("<(?:li|br|p|div)\\b[^<>]*>", "\n- ", body)))
-    senses, examples, pos, in_idiom = [], [], "", False
+    senses, pos, in_idiom = [], "", False
     for row in body.replace("\\n", "\n").split("\n"):
         row = row.strip()
         if row.startswith(("*", "@")):
             pos, in_idiom = part_of_speech(row) if row[0] == "*" else "", False
         elif row.startswith("!"):  # the glosses that follow are for an idiom, not for the headword
             in_idiom = True
-        elif row.startswith("="):
-            example, _, translation = row[1:].partition("+")
-            examples += [(example.strip(), translation.strip())] if example.strip() and translation.strip() else []
-        elif row.strip("- ") and not in_idiom:
+        elif row.strip("- ") and not (in_idiom or row.startswith("=")):  # that marks an example
             senses.append(Sense(row.removeprefix("-"), pos))
-    return Article(line, headwords, senses, examples)
+    return Article(line, headwords, senses)
 
 
 def _find_columns(cells: list[str], header: tuple[int, int] | None) -> dict[str, int]:

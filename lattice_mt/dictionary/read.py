@@ -39,7 +39,6 @@ class Dictionary:
     inverted: bool = False  # whether it was published in the other direction
     is_core: bool = False
     entries: list[Entry] = field(default_factory=list)
-    examples: list[tuple[str, str]] = field(default_factory=list)  # source language first
     read: int = 0  # articles that gave an entry
     skipped: int = 0
 
@@ -61,27 +60,25 @@ def read_dictionary(
     headwords, glosses = [one.headwords[0] for one in whole], [one.senses[0].raw for one in whole]
 
     if len(glosses) > 1 and all(len(gloss.split()) == 1 and part_of_speech(gloss) for gloss in glosses[1:]):
-        raise InputError("the second column holds parts of speech, and no column holds glosses; add them", path)
+        cause = f"the second column holds parts of speech; is this a {source}-{target} dictionary, with its glosses?"
+        raise InputError(cause, path)
 
     def fit(pair: tuple[str, str]) -> float:
         head_start = 0.3 * (pair == (source, target))
-        return head_start + max(
-            share_in(headwords, one) + share_in(glosses, other) for one, other in (pair, pair[::-1])
-        )
+        shares = (share_in(headwords, one) + share_in(glosses, other) for one, other in (pair, pair[::-1]))
+        return head_start + max(shares)
 
     source, target = max([(source, target), *others], key=fit)
     dictionary = Dictionary(path, layout, (source, target), seems_swapped(headwords, glosses, source, target))
-    for texts, code in zip(
-        (headwords, glosses), (target, source) if dictionary.inverted else (source, target), strict=True
-    ):
+    as_published = (target, source) if dictionary.inverted else (source, target)
+    for texts, code in zip((headwords, glosses), as_published, strict=True):
         warn_if_foreign(texts, code, f"{path}: the {code} side")
     ranks: Counter[str] = Counter()  # a headword may have several rows
     for article in articles:
-        entries = list(_entries(article, *((target, source) if dictionary.inverted else (source, target)), ranks))
+        entries = list(_entries(article, *as_published, ranks))
         if dictionary.inverted:
             entries = [Entry(entry.gloss, entry.headword, *entry[2:]) for entry in entries if entry.gloss]
         dictionary.entries += entries
-        dictionary.examples += [(b, a) if dictionary.inverted else (a, b) for a, b in article.examples]
         dictionary.read += bool(entries)
         dictionary.skipped += not entries
     if not dictionary.entries:

@@ -1,7 +1,6 @@
 """A compiled grammar: applying it in either direction, tracing it, and running its examples."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
@@ -10,11 +9,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import pynini
 from pynini import Fst
 
+from lattice_mt.arguments import listed
 from lattice_mt.errors import InputError
 from lattice_mt.grammar.algebra import is_finite
 from lattice_mt.grammar.mistakes import Place, suggestion
 from lattice_mt.grammar.symbols import OTHER, Alphabet
 from lattice_mt.storage import replacing
+from lattice_mt.text.files import NOT_TEXT
 
 if TYPE_CHECKING:
     from lattice_mt.grammar.batch import ArcTable
@@ -24,7 +25,6 @@ DEFAULT_LIMIT = 100  # outputs; a grammar may have endlessly many
 _SMALLEST_BATCH = 8_000  # below this, loading numba costs more than it saves
 _SMALLEST_LATER_BATCH = 100  # once it is loaded
 _SHOWN_IN_TRACE = 8
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 class Output(NamedTuple):
@@ -103,6 +103,7 @@ class Grammar:
         beam: float | None = None,
     ) -> list[list[str]]:
         """The texts of what `apply` gives for each of `texts`. Thousands at once are many times faster."""
+        texts = listed(texts)
         key = (rule or self.main, up)
         found: list[list[str] | None] = [None] * len(texts)
         if len(texts) >= (_SMALLEST_LATER_BATCH if key in self._tables else _SMALLEST_BATCH):
@@ -222,7 +223,7 @@ def _widest_gap(beam: float | None) -> float:
 def check_texts(texts: Sequence[str]) -> None:
     if max(map(len, texts)) > MAX_INPUT_LENGTH:
         raise InputError(f"the text is over {MAX_INPUT_LENGTH:,} characters long; give a word or a phrase at a time")
-    if _NOT_TEXT.search("".join(texts)):
+    if NOT_TEXT.search("".join(texts)):
         raise InputError("the text holds a null character or undecoded bytes; put it in a UTF-8 file and use --input")
 
 

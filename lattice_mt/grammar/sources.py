@@ -17,7 +17,7 @@ from lattice_mt.text.tables import Row
 MAX_IMPORT_DEPTH = 50  # files that each import the next
 
 
-class Entry(NamedTuple):
+class Listed(NamedTuple):
     upper: str
     lower: str
     cost: float
@@ -28,7 +28,7 @@ class Sources:
     folder: Path | None  # no file outside it is read; with None, no file at all
     encoding: str | None
     statements: list[Statement] = field(default_factory=list)
-    word_lists: dict[Place, list[Entry]] = field(default_factory=dict)  # by where `words(...)` stands
+    word_lists: dict[Place, list[Listed]] = field(default_factory=dict)  # by where `words(...)` stands
     texts: dict[str, str] = field(default_factory=dict)  # by path from `folder`
 
 
@@ -90,7 +90,7 @@ def _read(sources: Sources, statement: Statement, quoted: Token, importer: Path)
     return path
 
 
-def _entries(text: str, file: str, statement: Statement, call: Node) -> list[Entry]:
+def _entries(text: str, file: str, statement: Statement, call: Node) -> list[Listed]:
     """The rows that a call of `words` selects."""
     lines = text.replace("\N{NO-BREAK SPACE}", " ").split("\n")
     rows, options = list(filled_rows(lines, file)), call.children[1:]
@@ -102,7 +102,7 @@ def _entries(text: str, file: str, statement: Statement, call: Node) -> list[Ent
     if _may_have_title(rows, lines):
         cause = "this may be a title; if so, begin it with #, and if not, remove the empty row below it"
         raise GrammarError(cause, Place(file, rows[0].line, 1))
-    return [Entry(_cell(row, 0), _cell(row, 1) or _cell(row, 0), _weight(row, 2, file)) for row in rows]
+    return [Listed(_cell(row, 0), _cell(row, 1) or _cell(row, 0), _weight(row, 2, file)) for row in rows]
 
 
 def _may_have_title(rows: list[Row], lines: list[str]) -> bool:
@@ -113,7 +113,7 @@ def _may_have_title(rows: list[Row], lines: list[str]) -> bool:
     return not line_below.strip('\t,;" ') and all(len(row.cells) > 1 for row in rows[1:])
 
 
-def _named_entries(rows: list[Row], file: str, statement: Statement, options: list[Node]) -> list[Entry]:
+def _named_entries(rows: list[Row], file: str, statement: Statement, options: list[Node]) -> list[Listed]:
     names = [part for option in options for part in option.children if part is not None and part.type == "NAME"]
     has_names = [all(name.lower() in map(str.lower, row.cells) for name in names) for row in rows[:2]]
     rows = rows[1:] if has_names == [False, True] else rows  # a title above the header
@@ -134,7 +134,7 @@ def _named_entries(rows: list[Row], file: str, statement: Statement, options: li
         elif not (rows := [row for row in rows if _cell(row, column) == text_of(second)]):
             raise GrammarError(f"no row of {file} has {first} = {second}; check the spelling", statement.place(second))
     weight = header.index("weight") if "weight" in header else len(header)
-    entries = [Entry(_cell(row, upper), _cell(row, lower), _weight(row, weight, file)) for row in rows]
+    entries = [Listed(_cell(row, upper), _cell(row, lower), _weight(row, weight, file)) for row in rows]
     return [entry for entry in entries if entry.upper and entry.lower]
 
 

@@ -11,7 +11,7 @@ from lattice_mt.dictionary.glosses import DROP
 from lattice_mt.fst.drawing import lattices
 from lattice_mt.fst.drawing.shapes import to_svg
 from lattice_mt.fst.lattice import Arc, Lattice
-from lattice_mt.inspector.ribbons import has_pivot, lay_out_output
+from lattice_mt.inspector.ribbons import lay_out_output
 from lattice_mt.systems.phrasal import PhrasalSystem
 from lattice_mt.systems.steering import weights_of
 from lattice_mt.systems.translation import Segment, Stages, Translation, pick_stage
@@ -114,7 +114,7 @@ def _identity(part: Segment) -> tuple[int, int, str, str]:
 
 
 def _phrase_label(part: Segment) -> str:
-    return f"{part.pivot or DROP} → {part.target or DROP}" if has_pivot(part) else part.target or DROP
+    return f"{part.pivot or DROP} → {part.target or DROP}" if part.has_pivot else part.target or DROP
 
 
 def _describe_phrase(part: Segment, cost: float) -> dict[str, Any]:

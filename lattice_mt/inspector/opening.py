@@ -83,8 +83,8 @@ def _open_systems(contents: Contents) -> tuple[dict[str, Translator], dict[str, 
             system = with_users_tables(translators[name].system, contents.tables, contents.encoding)
             translators[name] = Translator(system)
     names_other_work = contents.grammars or contents.corpus or contents.tables
-    wants_tables = contents.source == "ja" or contents.target == "ko"
-    if not contents.models and (contents.source == "vi" or not (names_other_work or wants_tables)):
+    default_fits = (contents.source or "vi", contents.target or "ja") == ("vi", "ja")
+    if not contents.models and default_fits and (contents.source or contents.target or not names_other_work):
         try:
             translators["default"] = Translator.load()
         except InputError as error:

@@ -23,16 +23,9 @@ _KEPT, _MOVED = Pen("faint", 1.5), Pen("blue", 1.5, "dashed")
 _TOP, _HEIGHT, _DROP = MARGIN + 28, 28, 80
 
 
-def has_pivot(segment: Segment) -> bool:
-    """Whether the lattice's words say more than the source does. A character model's are the source again."""
-    pivot = "".join(segment.pivot.lower().split())
-    has_marks = any(mark in pivot for mark in ("<sp>", "<word", "<number"))
-    return pivot != "".join(segment.source.lower().split()) and not has_marks
-
-
 def lay_out_output(tokens: Sequence[str], segments: Sequence[Segment]) -> Picture:
     source = [shortened(token) for token in tokens]
-    with_pivots = any(map(has_pivot, segments))
+    with_pivots = any(part.has_pivot for part in segments)
     pivots = [shortened(part.pivot or DROP, 80) if with_pivots else "" for part in segments]
     targets = [shortened(part.target or DROP, 80) for part in segments]
     needs = [(at, at + 1, text_width(token, 15) + 14) for at, token in enumerate(source)]

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
+from lattice_mt.text.codes import LANGUAGE_NAMES
 from lattice_mt.text.files import name_of, read_lines
 from lattice_mt.text.languages import share_in
-from lattice_mt.text.tables import LANGUAGE_NAMES, Row, is_tmx, split_rows
+from lattice_mt.text.tables import Row, is_tmx, split_rows
 
 
 def read_references(path: str | Path, language: str, encoding: str | None = None) -> list[str]:

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from sacrebleu.metrics import BLEU, CHRF, TER
 
+from lattice_mt.arguments import listed
 from lattice_mt.errors import InputError
+from lattice_mt.text.codes import base_code
 
 METRICS = ("BLEU", "chrF", "BLEU2", "charBLEU", "TER", "RIBES", "METEOR")
 MAX_WORDS = 500  # in a line, for the metrics that compare every word with every other
@@ -58,7 +60,7 @@ def compare(
     comparisons = {}
     for name in metrics:
         (ones, value_of, signature), (others, _, _) = (_measure(name, x, references, language) for x in (first, second))
-        random, size = np.random.default_rng(seed), len(references)
+        random, size = np.random.default_rng(seed), len(ones)
         draws = (np.bincount(random.integers(size, size=size), minlength=size) for _ in range(samples))
         gaps = np.array([value_of(draw @ others) - value_of(draw @ ones) for draw in draws])
         one, other = value_of(ones.sum(0)), value_of(others.sum(0))
@@ -71,6 +73,7 @@ def compare(
 def _measure(name: str, outputs: Sequence[str], references: Sequence[str], language: str) -> _Measured:
     if name not in METRICS:
         raise InputError(f"no metric is called {name!r}; choose from {', '.join(METRICS)}")
+    outputs, references, language = listed(outputs), listed(references), base_code(language)
     if len(outputs) != len(references) or not references:
         raise InputError(f"{len(outputs):,} outputs for {len(references):,} references; give one for each")
     outputs, references = ([_normalized(line, language) for line in lines] for lines in (outputs, references))
@@ -105,9 +108,8 @@ def _normalized(text: str, language: str) -> str:
 def _by_sacrebleu(metric: Any, outputs: Sequence[str], references: Sequence[str]) -> _Measured:
     # These are the two methods that sacreBLEU's own significance tests are built on.
     rows = np.array(metric._extract_corpus_statistics(outputs, [references]), float)
-    return _Measured(
-        rows, lambda sums: metric._compute_score_from_stats(sums.tolist()).score, str(metric.get_signature())
-    )
+    signature = str(metric.get_signature())
+    return _Measured(rows, lambda sums: metric._compute_score_from_stats(sums.tolist()).score, signature)
 
 
 def _sentence_mean(name: str, pairs: list[tuple[list[str], list[str]]], language: str, signature: str) -> _Measured:

@@ -13,7 +13,7 @@ from lattice_mt.phrases.sides import Linked, bar, count_links, describe_sides, l
 from lattice_mt.phrases.table import ORIENTATIONS, ROOT, PhraseTable, Trie, assemble
 from lattice_mt.progress import track
 from lattice_mt.shards import IN_MEMORY, Sharding, accumulate, blocks
-from lattice_mt.text.corpus import Sentences
+from lattice_mt.text.corpus import Sentences, occurrences
 from lattice_mt.text.ngrams import check_count, number_ngrams
 
 _COUNTING_BYTES = 400  # for each source position of a shard: twice what our corpora take, for looser links
@@ -49,7 +49,7 @@ def _with_word_pairs(linked: Linked, sharding: Sharding) -> Linked:
     Otherwise a word that only ever occurs inside longer phrases would be unknown by itself.
     """
     words, partners, counts = count_links(linked)
-    partner_counts = IN_MEMORY.tally(linked.other.ids, len(linked.other.words))[partners]
+    partner_counts = occurrences(linked.other.ids, len(linked.other.words))[partners]
     order = np.lexsort((partners, partner_counts, -counts, words))  # of equals, the rarest says most
     best = order[np.unique(words[order], return_index=True)[1]]
 

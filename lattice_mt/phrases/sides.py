@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_mt.align.links import Links
-from lattice_mt.align.pairs import PairValues, Tally, pair_slots, pair_table
+from lattice_mt.align.pairs import PairValues, Tally, pair_table
 from lattice_mt.shards import IN_MEMORY, Sharding, accumulate, blocks
-from lattice_mt.text.corpus import Sentences
+from lattice_mt.text.corpus import Sentences, occurrences
 from lattice_mt.text.ngrams import check_count
 
 UNLINKED = -1
@@ -81,7 +81,7 @@ def _with_link_ranges(linked: Linked, sharding: Sharding) -> Side:
 
 
 def _unlinked_counts(text: Sentences, side: Side) -> np.ndarray:
-    return IN_MEMORY.tally(text.ids[side.highest == UNLINKED], len(text.words))
+    return occurrences(text.ids[side.highest == UNLINKED], len(text.words))
 
 
 def _fill_totals(side: Side, linked: Linked, counts: PairValues, unlinked: np.ndarray, others: np.ndarray) -> None:
@@ -91,7 +91,7 @@ def _fill_totals(side: Side, linked: Linked, counts: PairValues, unlinked: np.nd
     link_counts, chances = side.linked_before[1:], side.cost_before[1:]  # until they are added up
     for block in blocks(len(linked.here)):
         here, given = linked.here[block], linked.other.ids[linked.there[block]]
-        together = table.values[pair_slots(table.slots, linked.text.ids[here], given, False)]
+        together = table.of(linked.text.ids[here], given)
         np.add.at(chances, here, together / given_counts[given])
         np.add.at(link_counts, here, np.int32(1))
     if_unlinked = unlinked / max(unlinked.sum(), 1)

@@ -8,7 +8,7 @@ import pynini
 
 from lattice_mt.fst.hashing import follow, hash_arcs, list_arcs
 from lattice_mt.fst.symbols import Symbols
-from lattice_mt.shards import IN_MEMORY, Sharding, accumulate
+from lattice_mt.shards import IN_MEMORY, Sharding, accumulate, blocks
 
 SCORES = (
     "phrase",  # -log p(target | source)
@@ -93,10 +93,12 @@ def assemble(
     return phrases
 
 
-def list_trie(phrases: Phrases) -> Trie:
-    parent, word, child, _ = list_arcs(phrases.trie)
-    trie = Trie(np.zeros(len(phrases.bounds) - 1, np.int32), np.full(len(phrases.bounds) - 1, -1, np.int32))
-    trie.parent[child], trie.word[child] = parent, word
+def list_trie(phrases: Phrases, sharding: Sharding = IN_MEMORY) -> Trie:
+    trie = Trie(*sharding.zeros((2, len(phrases.bounds) - 1), np.int32))
+    trie.word[ROOT] = -1
+    for block in blocks(len(phrases.trie)):
+        parent, word, child, _ = list_arcs(phrases.trie[block])
+        trie.parent[child], trie.word[child] = parent, word
     return trie
 
 

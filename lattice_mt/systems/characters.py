@@ -15,7 +15,7 @@ from lattice_mt.align.documents.order import describe_order, kendall_taus
 from lattice_mt.align.documents.pairing import Settings, learn_band_model, straight_bands
 from lattice_mt.align.documents.pieces import link_pieces
 from lattice_mt.align.links import Links
-from lattice_mt.align.words import MAX_LENGTH, WORD_MODELS, check_rule
+from lattice_mt.align.words import MAX_LENGTH
 from lattice_mt.decode.options import Pruning
 from lattice_mt.errors import InputError
 from lattice_mt.phrases.counting import PhraseLimits
@@ -53,7 +53,6 @@ class CharacterRecipe(Recipe):
     order: int = 9
     limits: PhraseLimits = LIMITS
     pruning: Pruning = PRUNING
-    rounds: int = 6
     lexical_reordering: bool = True
     drop_unknown: bool = False
     tables: bool = False  # whether the Japanese→Korean translation tables join the search
@@ -87,23 +86,19 @@ def train_characters(recipe: CharacterRecipe, out: str | Path) -> None:
         if dev:
             tune(recipe, run, dev)
         if recipe.tables:
-            folder.manifest["tables"]["familiar"] = joined.familiar_level(
-                system_of(folder), [one.source for one in dev]
-            )
+            level = joined.familiar_level(system_of(folder), [one.source for one in dev])
+            folder.manifest["tables"]["familiar"] = level
     log.info("saved the model in %s", out)
 
 
 def _check(recipe: CharacterRecipe) -> None:
     check_recipe(recipe)
-    check_rule(recipe.aligner, recipe.symmetrize)
     if recipe.tables and (recipe.source, recipe.target) != ("ja", "ko"):
         raise InputError("the tables are for --from ja --to ko; leave out --tables")
     if recipe.tables:
         load_tables()  # so that a bad row is reported before the long work
-    if recipe.via:
-        raise InputError("a character model has no pivot language; leave out --via")
-    if recipe.aligner not in WORD_MODELS:
-        raise InputError(f"characters have no trees; choose an aligner from {', '.join(WORD_MODELS)}")
+    if recipe.via or recipe.links:
+        raise InputError("a character model has no pivot language and makes its own links; leave out --via and --links")
     if bool(recipe.corpus) == bool(recipe.documents):
         raise InputError("give either --documents or --corpus")
     if recipe.corpus and recipe.settings != SETTINGS:

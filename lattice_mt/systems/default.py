@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lattice_mt import __version__
 from lattice_mt.progress import log, stage
-from lattice_mt.storage import cache_folder, shipped
+from lattice_mt.storage import cache_folder, shipped, try_lock
 from lattice_mt.systems.folder import MANIFEST
 
 _RETRY_SECONDS = 600  # so that work without a network does not wait for it at every command
@@ -27,7 +27,7 @@ def default_model() -> Path:
     from lattice_mt.systems.training import train
 
     with _home("lock").open("w") as lock:
-        if not _try_lock(lock.fileno()):
+        if not try_lock(lock):
             log.info("waiting for another run that is building the default model")
             fcntl.flock(lock, fcntl.LOCK_EX)
         recently_failed = failure.exists() and time.time() - failure.stat().st_mtime < _RETRY_SECONDS
@@ -71,11 +71,3 @@ def _home(name: str) -> Path:
     folder = cache_folder() / f"default-{__version__}"
     folder.mkdir(exist_ok=True)
     return folder / name
-
-
-def _try_lock(descriptor: int) -> bool:
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True

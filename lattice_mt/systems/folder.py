@@ -121,9 +121,8 @@ def _stamp(folder: Folder) -> str:
         stamp.update(f"{name} {facts['crc32']} {status.st_ino} {status.st_ctime_ns}".encode(errors="replace"))
     for name in os.listdir(folder.path):
         if name.endswith((".npy", ".fst")) and name not in listed and not name.startswith("."):
-            raise InputError(
-                f"{MANIFEST} does not list this file; move it, or copy the model again", folder.path / name
-            )
+            cause = f"{MANIFEST} does not list this file; move it, or copy the model again"
+            raise InputError(cause, folder.path / name)
     stamp.update(b"+" * _dictionary_count(folder))
     return stamp.hexdigest()
 

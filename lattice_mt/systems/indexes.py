@@ -22,7 +22,7 @@ from lattice_mt.lm.acceptor import FAILURE
 from lattice_mt.lm.ngrams import SPECIAL_WORDS
 from lattice_mt.phrases.table import ORIENTATIONS, PHRASE
 from lattice_mt.systems.bands import SAVED_CHANCE
-from lattice_mt.systems.pivot.expand import CASE
+from lattice_mt.systems.pivot.index import CASE
 from lattice_mt.systems.pivot.inflect import FORM
 
 _LARGEST_COST = 1e6

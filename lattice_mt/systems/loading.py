@@ -1,19 +1,23 @@
 """From a model folder to the system that it describes."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from lattice_mt.decode.decoder import Decoder
+from lattice_mt.decode.options import Pruning
 from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Lattice
+from lattice_mt.lm.binary import load_kenlm
 from lattice_mt.systems.folder import MANIFEST, Folder, open_folder
-from lattice_mt.systems.phrasal import PhrasalSystem, load_decoder, load_phrasal, sentence_stages
+from lattice_mt.systems.phrasal import KENLM_FILE, PhrasalSystem, load_decoder, sentence_stages
 from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.systems.settings import check_settings
 from lattice_mt.systems.translation import Stages
-from lattice_mt.text import characters
+from lattice_mt.text import characters, japanese
 from lattice_mt.text.escapes import unescape
-from lattice_mt.text.languages import language, tokenized
+from lattice_mt.text.languages import Language, language, tokenized
 
 
 def load_system(path: str | Path) -> PhrasalSystem:
@@ -30,10 +34,9 @@ def load_system(path: str | Path) -> PhrasalSystem:
 
 
 def system_of(folder: Folder) -> PhrasalSystem:
-    source, target = language(folder.manifest["source"]), language(folder.manifest["target"])
     match folder.manifest["system"]:
-        case "pivot":
-            return load_phrasal(folder, source, target, load_cascade(folder).stages)
+        case "pivot" | "phrases":
+            return _load_words(folder)
         case "characters" if "tables" in folder.manifest:
             from lattice_mt.systems.tables.joined import with_tables
 
@@ -42,11 +45,19 @@ def system_of(folder: Folder) -> PhrasalSystem:
             return _load_characters(folder)
         case "tokenized":
             return _load_tokenized(folder)
-        case "phrases":
-            return load_phrasal(
-                folder, source, target, partial(sentence_stages, source, folder.symbols("phrases.source"))
-            )
     raise ValueError(f"no system is called {folder.manifest['system']!r}")
+
+
+def _load_words(folder: Folder) -> PhrasalSystem:
+    source, target = (language(folder.manifest[side]) for side in ("source", "target"))
+
+    def copy(word: str) -> list[str]:
+        return target.tokenize(word) if target.code == "ja" and japanese.SCRIPT.search(word) else [word]
+
+    decoder = replace(load_decoder(folder), copy=copy)
+    if folder.manifest["system"] == "pivot":
+        return _system(folder, source, target, load_cascade(folder).stages, decoder)
+    return _system(folder, source, target, partial(sentence_stages, source, decoder.table.source), decoder)
 
 
 def _load_tokenized(folder: Folder) -> PhrasalSystem:
@@ -58,21 +69,30 @@ def _load_tokenized(folder: Folder) -> PhrasalSystem:
         tokens = source.tokenize(sentence)
         return {"sentence": Lattice.from_tokens(tokens, [unescape(token) for token in tokens], decoder.table.source)}
 
-    return replace(load_phrasal(folder, source, target, stages), decoder=decoder)
+    return _system(folder, source, target, stages, decoder)
 
 
 def _load_characters(folder: Folder) -> PhrasalSystem:
     latin, drop_unknown = folder.manifest["latin"], folder.manifest["drop unknown"]
     source, target = (characters.character_language(folder.manifest[side], latin) for side in ("source", "target"))
-    symbols = folder.symbols("phrases.source")
-
-    def stages(sentence: str) -> Stages:
-        tokens = source.tokenize(sentence)
-        keys = source.keys(tokens)
-        return {"characters": replace(Lattice.from_tokens(keys, keys, symbols), source=tokens)}
 
     def copy(word: str) -> list[str]:
         return [] if drop_unknown and word not in (*characters.PLACEHOLDERS, characters.SPACE) else [word]
 
-    system = replace(load_phrasal(folder, source, target, stages), scored_units=characters.letters)
-    return replace(system, decoder=replace(system.decoder, copy=copy, finish=partial(characters.restore, latin=latin)))
+    decoder = replace(load_decoder(folder), copy=copy, finish=partial(characters.restore, latin=latin))
+
+    def stages(sentence: str) -> Stages:
+        tokens = source.tokenize(sentence)
+        keys = source.keys(tokens)
+        return {"characters": replace(Lattice.from_tokens(keys, keys, decoder.table.source), source=tokens)}
+
+    return replace(_system(folder, source, target, stages, decoder), scored_units=characters.letters)
+
+
+def _system(
+    folder: Folder, source: Language, target: Language, stages: Callable[[str], Stages], decoder: Decoder
+) -> PhrasalSystem:
+    rerank = load_kenlm(folder.path / KENLM_FILE) if (folder.path / KENLM_FILE).exists() else None
+    weights = {name: float(value) for name, value in folder.manifest["weights"].items()}
+    pruning = Pruning(**folder.manifest["pruning"]).checked()
+    return PhrasalSystem(source, target, stages, decoder, weights, pruning, rerank, folder.manifest["capitalize"])

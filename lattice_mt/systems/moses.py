@@ -57,9 +57,8 @@ def export_moses(
                 phrases.write(one)
                 orientations.write(other)
         with stage("writing the language model"), (folder / "lm.arpa").open("w", encoding="utf-8") as file:
-            file.writelines(
-                arpa_lines(lm._replace(words=[*SPECIAL_WORDS, *map(escape, lm.words[len(SPECIAL_WORDS) :])]))
-            )
+            escaped = [*SPECIAL_WORDS, *map(escape, lm.words[len(SPECIAL_WORDS) :])]
+            file.writelines(arpa_lines(lm._replace(words=escaped)))
         (folder / "moses.ini").write_text(_ini(system, Path(out).resolve(), lattices), "utf-8")
 
 
@@ -82,9 +81,8 @@ def import_moses(ini: str | Path, source: str, target: str, out: str | Path) -> 
         if "LexicalReordering" in found:
             weights |= dict(zip(_ORIENTATION_WEIGHTS, as_mslr(found["LexicalReordering"][1]), strict=True))
     except (KeyError, IndexError):
-        raise InputError(
-            "a feature lacks its path or some of its weights; use the moses.ini that tuning wrote", ini
-        ) from None
+        cause = "a feature lacks its path or some of its weights; use the moses.ini that tuning wrote"
+        raise InputError(cause, ini) from None
     if is_kenlm_binary(paths["KENLM"]):
         raise InputError("a binary model cannot join the search; point moses.ini at the ARPA file", paths["KENLM"])
     languages = {"source": language(source).code, "target": language(target).code}

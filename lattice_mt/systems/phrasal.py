@@ -15,12 +15,11 @@ from lattice_mt.fst.lattice import Kind, Lattice
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.kernels import Threads, in_threads
 from lattice_mt.lm.acceptor import Acceptor, LanguageModel
-from lattice_mt.lm.binary import load_kenlm
 from lattice_mt.phrases.table import Phrases, PhraseTable
 from lattice_mt.progress import track
 from lattice_mt.systems.folder import Folder
 from lattice_mt.systems.translation import Segment, Stages, Translation, pick_stage
-from lattice_mt.text import generic, japanese
+from lattice_mt.text import generic
 from lattice_mt.text.languages import Language
 from lattice_mt.text.pairs import Pair
 
@@ -76,9 +75,8 @@ class PhrasalSystem:
             found = system._decode(lattices[n], _LIST_SIZE)
             table = system._features(found)
             order = np.argsort(table @ system._vector(names), kind="stable")
-            return Candidates(
-                table[order], statistics([self.scored_units(found.words(path)) for path in order], references[n])
-            )
+            outputs = [self.scored_units(found.words(path)) for path in order]
+            return Candidates(table[order], statistics(outputs, references[n]))
 
         def decode_all(vector: np.ndarray) -> Iterator[Candidates]:
             usable = [n for n, lattice in enumerate(lattices) if len(lattice)]
@@ -141,16 +139,3 @@ def load_decoder(folder: Folder, prefix: str = "") -> Decoder:
     source, target = (folder.symbols(prefix + name) for name in ("phrases.source", "phrases.target"))
     table = PhraseTable(source, target, folder.arrays(f"{prefix}phrases", Phrases))
     return Decoder(table, load_lm(folder, prefix), folder.array(f"{prefix}phrases.lm_ids"))
-
-
-def load_phrasal(folder: Folder, source: Language, target: Language, stages: Callable[[str], Stages]) -> PhrasalSystem:
-    manifest = folder.manifest
-
-    def copy(word: str) -> list[str]:
-        return target.tokenize(word) if target.code == "ja" and japanese.SCRIPT.search(word) else [word]
-
-    rerank = load_kenlm(folder.path / KENLM_FILE) if (folder.path / KENLM_FILE).exists() else None
-    weights = {name: float(value) for name, value in manifest["weights"].items()}
-    decoder = replace(load_decoder(folder), copy=copy)
-    pruning = Pruning(**manifest["pruning"]).checked()
-    return PhrasalSystem(source, target, stages, decoder, weights, pruning, rerank, manifest["capitalize"])

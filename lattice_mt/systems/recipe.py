@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lattice_mt.align.words import DEFAULT_MODEL
+from lattice_mt.align.symmetrize import USUAL_RULE
+from lattice_mt.align.words import DEFAULT_MODEL, WORD_MODELS, check_rule
+from lattice_mt.arguments import listed
 from lattice_mt.decode.options import Pruning
 from lattice_mt.errors import InputError
 from lattice_mt.kernels import Threads
@@ -33,7 +35,7 @@ class Recipe:
     licences: Mapping[str, str] = field(default_factory=dict)  # by file name
     core: bool = True  # whether to use our own dictionary for this language pair, if we have one
     aligner: str = DEFAULT_MODEL
-    symmetrize: str = "grow-diag-final-and"
+    symmetrize: str = USUAL_RULE
     order: int = 5
     limits: PhraseLimits = PhraseLimits()
     pruning: Pruning = Pruning(beam=300, margin=7.0, options=20)
@@ -42,6 +44,11 @@ class Recipe:
     seed: int = 0
     threads: Threads = None  # or a cluster
     memory: int | None = None  # bytes to count phrases and n-grams in; long arrays then go to disk
+
+    def __post_init__(self) -> None:
+        for name in ("corpus", "dictionaries", "dev", "direct", "target_text", "documents"):
+            if hasattr(self, name):
+                object.__setattr__(self, name, listed(getattr(self, name)))
 
 
 def check_recipe(recipe: Recipe) -> None:
@@ -52,6 +59,9 @@ def check_recipe(recipe: Recipe) -> None:
         raise InputError("--direct and --rules are for a pivot model; name the pivot language with --via")
     if recipe.lm and recipe.target_text and not is_kenlm_binary(recipe.lm):
         raise InputError("an ARPA model replaces the one that --target-text would add to; give one or the other")
+    if recipe.aligner not in WORD_MODELS:
+        raise InputError(f"choose an aligner from {', '.join(WORD_MODELS)}; for trees, run `align` and give --links")
+    check_rule(recipe.aligner, recipe.symmetrize)
     if recipe.memory is not None and recipe.memory < 1:
         raise InputError("memory must be a number of bytes above 0, or None for no limit")
     recipe.pruning.checked()

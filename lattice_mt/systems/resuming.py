@@ -5,7 +5,6 @@ folder in there. Its key is a hash of all that it was given and of the key befor
 """
 
 import errno
-import fcntl
 import hashlib
 import json
 import os
@@ -24,7 +23,7 @@ from lattice_mt.align.links import Links
 from lattice_mt.errors import InputError
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.progress import log
-from lattice_mt.storage import replacing, shipped
+from lattice_mt.storage import replacing, shipped, try_lock
 from lattice_mt.systems.folder import Folder, check_replaceable, creating_folder, describe_file, vouch_for
 from lattice_mt.text.corpus import Sentences
 
@@ -107,12 +106,8 @@ def _working_folder(out: str | Path) -> Iterator[Path]:
     except OSError as error:
         raise InputError(f"cannot write there ({error.strerror}); choose another place", out) from None
     with lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError("another run is training this model; wait for it, or give another --out", out) from None
-        except OSError:  # some network file systems have no locks
-            pass
+        if not try_lock(lock):
+            raise InputError("another run is training this model; wait for it, or give another --out", out)
         for unfinished in work.glob(".*"):
             shutil.rmtree(unfinished, ignore_errors=True)
         yield work

@@ -20,7 +20,7 @@ from lattice_mt.systems.loading import system_of
 from lattice_mt.systems.phrasal import load_lm, save_lm, save_phrases
 from lattice_mt.systems.recipe import Recipe
 from lattice_mt.systems.resuming import Run
-from lattice_mt.text.corpus import Sentences, join_sentences, number_words
+from lattice_mt.text.corpus import Numbering, Sentences, number_words
 from lattice_mt.text.languages import Language
 from lattice_mt.text.packing import PackedPairs
 from lattice_mt.text.pairs import Pair
@@ -47,7 +47,10 @@ def tokenize_all(texts: Sequence[str], tokenize: Callable[[str], list[str]], cod
     starts = range(0, len(texts), _SENTENCES_AT_ONCE)
     chunks = (texts[start : start + _SENTENCES_AT_ONCE] for start in starts)
     parts = in_processes(partial(_tokenize, tokenize), chunks, threads, group=1)
-    return join_sentences(track(parts, f"tokenizing {code}", len(starts)))
+    numbering = Numbering()
+    for part in track(parts, f"tokenizing {code}", len(starts)):
+        numbering.add_all(part)
+    return numbering.finish()
 
 
 def _tokenize(tokenize: Callable[[str], list[str]], texts: Sequence[str]) -> Sentences:

@@ -17,7 +17,6 @@ from lattice_mt.align.words import align_sentences
 from lattice_mt.dictionary.read import Dictionary, Entry
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log, stage
-from lattice_mt.shards import IN_MEMORY
 from lattice_mt.storage import shipped
 from lattice_mt.systems import weights
 from lattice_mt.systems.folder import Folder
@@ -37,7 +36,7 @@ from lattice_mt.systems.pivot.training import PivotInputs, train_pivot
 from lattice_mt.systems.recipe import Recipe, check_recipe
 from lattice_mt.systems.resuming import Run, resumable
 from lattice_mt.systems.steps import sharding_of, tokenize_pairs, train_lm, train_phrases, tune
-from lattice_mt.text.corpus import Sentences, without_opening_capitals
+from lattice_mt.text.corpus import Sentences, occurrences, without_opening_capitals
 from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import Language, language
 from lattice_mt.text.pairs import Pair
@@ -64,6 +63,8 @@ def train(recipe: Recipe, out: str | Path) -> None:
             tune(recipe, run, held_out, _tune_on_corpus)
         if dev:
             tune(recipe, run, dev)
+        elif not held_out:
+            log.info("with no --dev, the model keeps the default weights")
     log.info("saved the model in %s", out)
 
 
@@ -91,7 +92,7 @@ def _build(recipe: Recipe, run: Run) -> Sequence[Pair]:
         links = run.once("the word links", given, partial(_align, recipe, left, right))
     elif entries:
         raise InputError(f"--links cannot cover a {middle.code}-{target.code} dictionary; add it to the corpus instead")
-    limits = recipe.limits._replace(negations=(_negations(middle.code), _negations(target.code)))
+    limits = recipe.limits._replace(negations=(negations(middle.code), negations(target.code)))
     train_lm(recipe, run, lm or lm_text.with_sentences(map(target.tokenize, more_text)))
     del lm, lm_text
     train_phrases(recipe, run, left, right, links, limits)
@@ -165,14 +166,14 @@ def _without_cycle_collection() -> Iterator[None]:
         gc.set_threshold(*thresholds)
 
 
-def _negations(code: str) -> list[str]:
+def negations(code: str) -> list[str]:
     rows = (line.split() for line in read_lines(shipped("grammars/negations.txt")))
     return [word for row in rows if row[:1] == [code] for word in row[1:]]
 
 
 def _missing_words(dictionaries: Sequence[Dictionary], corpus: Sentences) -> Iterator[Entry]:
     """The best few entries for each headword that has a word which the corpus has seldom or never."""
-    counts = IN_MEMORY.tally(corpus.ids, len(corpus.words))
+    counts = occurrences(corpus.ids, len(corpus.words))
     common = {word for word, count in zip(corpus.words, counts.tolist(), strict=True) if count >= 3}
     taken: Counter[str] = Counter()
     for entry in sorted((entry for one in dictionaries for entry in one.entries), key=lambda entry: entry.rank):

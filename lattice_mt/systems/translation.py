@@ -32,6 +32,12 @@ class Segment(NamedTuple):
     target: str
     origins: Sequence[str] = ()  # the dictionary lines and rules behind it
 
+    @property
+    def has_pivot(self) -> bool:
+        """Whether the lattice's words say more than the source does. A character model's are the source again."""
+        pivot, source = ("".join(text.lower().split()) for text in (self.pivot, self.source))
+        return pivot != source and not any(mark in pivot for mark in ("<sp>", "<word", "<number"))
+
 
 class Translation(NamedTuple):
     text: str

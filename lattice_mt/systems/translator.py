@@ -1,13 +1,13 @@
 """The translator that users hold: lines in, lines out, whatever the system behind it."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from lattice_mt.dictionary.glossary import Edit
+from lattice_mt.arguments import listed
+from lattice_mt.dictionary.glossary import Edit, read_glossary
 from lattice_mt.errors import InputError
 from lattice_mt.forking import in_processes
 from lattice_mt.fst.formats import from_plf
@@ -15,6 +15,7 @@ from lattice_mt.fst.lattice import Lattice
 from lattice_mt.systems.loading import load_system
 from lattice_mt.systems.phrasal import PhrasalSystem
 from lattice_mt.systems.translation import Stages, System, Translation, pick_stage
+from lattice_mt.text.files import split_lines
 
 if TYPE_CHECKING:
     from lattice_mt.systems.steering import Steering
@@ -39,27 +40,30 @@ class Translator:
             folder = default_model()
         return cls(load_system(folder))
 
-    def with_pruning(self, **changes: float) -> "Translator":
+    def with_pruning(self, **changes: Any) -> "Translator":
         """The same model with another `beam`, `margin`, `options` or `distortion_limit`."""
         if not changes:
             return self
         if not isinstance(self.system, PhrasalSystem):
             raise InputError("this system's search is exact, and has no beam or distortion limit; leave them out")
-        return replace(self, system=replace(self.system, pruning=self.system.pruning._replace(**changes).checked()))  # type: ignore[arg-type]
+        pruning = self.system.pruning._replace(**changes).checked()
+        return replace(self, system=replace(self.system, pruning=pruning))
 
-    def with_glossary(self, glossary: Mapping[str, str] | Iterable[Edit]) -> "Translator":
-        """The same model with these edits, or with these source terms always given these translations."""
+    def with_glossary(self, glossary: Mapping[str, str] | Iterable[Edit] | str | Path) -> "Translator":
+        """The same model with these edits, with those of a file, or with these terms always so translated."""
         from lattice_mt.systems.steering import steer
 
+        if isinstance(glossary, str | Path):
+            glossary = read_glossary(glossary, self.system.source, self.system.target)
         edits = [Edit(*term) for term in glossary.items()] if isinstance(glossary, Mapping) else glossary
         return Translator(*steer(self.system, edits))
 
     def translate(self, text: str) -> str:
         """One output line for each line of `text`."""
-        return "\n".join(self.nbest(line, 1, explain=False)[0].text for line in re.split("\r\n|\r|\n", text))
+        return "\n".join(self.nbest(line, 1, explain=False)[0].text for line in split_lines(text))
 
     def translate_all(self, lines: Iterable[str], threads: int | None = None) -> Iterator[str]:
-        return in_processes(self.translate, lines, threads)
+        return in_processes(self.translate, listed(lines), threads)
 
     def nbest(self, line: str, count: int = 10, explain: bool = True) -> list[Translation]:
         """Up to `count` distinct translations of a line, best first. A paragraph is split into sentences."""

@@ -12,8 +12,9 @@ from functools import partial
 
 import regex
 
-from lattice_mt.text.generic import ADDRESS
-from lattice_mt.text.languages import Language, language
+from lattice_mt.text.codes import base_code
+from lattice_mt.text.generic import ADDRESS, INVISIBLE
+from lattice_mt.text.languages import Language
 
 SPACE, PARAGRAPH = "<sp>", "<p>"
 # A Korean particle depends on whether the word before it ends in a consonant, so a placeholder keeps that much.
@@ -24,7 +25,6 @@ _SPACING = {SPACE: " ", PARAGRAPH: " "}
 _ESCAPED = _SYMBOLS | {SPACE: SPACE + " ", PARAGRAPH: PARAGRAPH + " "}
 _WRITTEN = {symbol: token for token, symbol in _ESCAPED.items()}
 _UNSPACED = ("ja", "zh")
-_INVISIBLE = regex.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _NARROW = regex.compile(r"[｡-ﾟ]+")
 _WIDE = regex.compile(r"[０-９]+(?:[．，][０-９]+)*|[Ａ-Ｚａ-ｚ]+")
 _ODD_SPACING = regex.compile(r"\s{2,}|[^\S \n]")
@@ -54,7 +54,7 @@ _JOINER = regex.compile(r"[\p{M}\u200d\p{Emoji_Modifier}\p{Regional_Indicator}]"
 
 def character_language(code: str, latin: bool = False) -> Language:
     """With `latin`, Latin letters are the text itself, and only numbers, addresses and `code` are literals."""
-    space = "" if language(code).code[:2] in _UNSPACED else " "
+    space = "" if base_code(code) in _UNSPACED else " "
     return Language(code, partial(tokenize, latin=latin), partial(keys, latin=latin), partial(join, latin=latin), space)
 
 
@@ -71,7 +71,7 @@ def is_latin(texts: Sequence[str]) -> bool:
 
 def tidy(text: str) -> str:
     """NFC, with ordinary kana, and with one space or one line break for each run of them."""
-    text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    text = unicodedata.normalize("NFC", INVISIBLE.sub("", text))
     text = _NARROW.sub(_usual_width, text)
     return _ODD_SPACING.sub(lambda found: "\n" if _LINE_BREAK.search(found[0]) else " ", text).strip()
 

@@ -45,24 +45,37 @@ class Sentences:
         return Sentences(self.ids[np.repeat(keep, self.lengths)], offsets, self.words)
 
 
+class Numbering:
+    """Builds `Sentences`, a little at a time. Each word gets an id: first those in `known`, then as they appear."""
+
+    def __init__(self, known: Sequence[str] = ()) -> None:
+        self.numbers = defaultdict(count(len(known)).__next__, {word: n for n, word in enumerate(known)})
+        self.ids, self.offsets = array("i"), array("q", [0])
+
+    def add(self, sentence: Iterable[str]) -> None:
+        self.ids.extend(map(self.numbers.__getitem__, sentence))
+        self.offsets.append(len(self.ids))
+
+    def add_all(self, text: Sentences) -> None:
+        self.offsets.frombytes((text.offsets[1:] + len(self.ids)).tobytes())
+        self.ids.frombytes(np.array([self.numbers[word] for word in text.words], np.int32)[text.ids].tobytes())
+
+    def finish(self) -> Sentences:
+        return Sentences(np.frombuffer(self.ids, np.int32), np.frombuffer(self.offsets, np.int64), list(self.numbers))
+
+
 def number_words(sentences: Iterable[Sequence[str]], known: Sequence[str] = ()) -> Sentences:
-    """Gives each word an id: first those in `known`, then the rest as they appear."""
-    numbers: dict[str, int] = defaultdict(count(len(known)).__next__, {word: n for n, word in enumerate(known)})
-    ids, offsets = array("i"), array("q", [0])
+    numbering = Numbering(known)
     for sentence in sentences:
-        ids.extend(map(numbers.__getitem__, sentence))
-        offsets.append(len(ids))
-    return Sentences(np.frombuffer(ids, np.int32), np.frombuffer(offsets, np.int64), list(numbers))
+        numbering.add(sentence)
+    return numbering.finish()
 
 
-def join_sentences(parts: Iterable[Sentences]) -> Sentences:
-    """What `number_words` would give for all the parts' sentences at once."""
-    numbers: dict[str, int] = defaultdict(count().__next__)
-    ids, offsets = array("i"), array("q", [0])
-    for part in parts:
-        offsets.frombytes((part.offsets[1:] + len(ids)).tobytes())
-        ids.frombytes(np.array([numbers[word] for word in part.words], np.int32)[part.ids].tobytes())
-    return Sentences(np.frombuffer(ids, np.int32), np.frombuffer(offsets, np.int64), list(numbers))
+def occurrences(ids: np.ndarray, size: int) -> np.ndarray:
+    """`np.bincount`, which would first copy `ids` at twice their size."""
+    counts = np.zeros(size, np.int64)
+    np.add.at(counts, ids, 1)
+    return counts
 
 
 def without_opening_capitals(text: Sentences) -> tuple[Sentences, bool]:
@@ -71,8 +84,7 @@ def without_opening_capitals(text: Sentences) -> tuple[Sentences, bool]:
     is_capital = np.array([word[:1].isupper() for word in text.words], bool)
     if 2 * is_capital[text.ids[openings]].sum() <= len(openings):
         return text, False
-    elsewhere = np.zeros(len(text.words), np.int64)
-    np.add.at(elsewhere, np.delete(text.ids, openings), 1)  # np.bincount would first copy the ids at twice their size
+    elsewhere = occurrences(np.delete(text.ids, openings), len(text.words))
     numbers = {word: n for n, word in enumerate(text.words)}
     lower = np.array([numbers.get(word.lower(), n) for word, n in numbers.items()], np.int32)
     usual = np.where(elsewhere[lower] >= elsewhere, lower, np.arange(len(lower), dtype=np.int32))

@@ -10,12 +10,11 @@ from typing import Any, NamedTuple
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.characters import tidy
-from lattice_mt.text.files import MAX_LINE_LENGTH, name_of, read_lines, read_text
+from lattice_mt.text.codes import LANGUAGE_NAMES
+from lattice_mt.text.files import MAX_LINE_LENGTH, NOT_TEXT, name_of, read_lines, read_text
 from lattice_mt.text.languages import seems_swapped, warn_if_foreign
-from lattice_mt.text.tables import LANGUAGE_NAMES
 
 MAX_LENGTH = MAX_LINE_LENGTH  # characters on one side of a document
-_NOT_TEXT = re.compile("[\ud800-\udfff\0]")
 _LITTER = ("thumbs.db", "desktop.ini", "__macosx")
 
 
@@ -63,13 +62,11 @@ def read_documents(
 def text_files(folder: str | Path) -> list[Path]:
     """Every file under a folder, but for those that operating systems and editors leave behind."""
     files = (file for file in Path(folder).rglob("*") if file.is_file())
-    return sorted(
-        file
-        for file in files
-        if not any(
-            part[0] == "." or part[-1] == "~" or part.lower() in _LITTER for part in file.relative_to(folder).parts
-        )
-    )
+    return sorted(file for file in files if not any(map(_is_litter, file.relative_to(folder).parts)))
+
+
+def _is_litter(name: str) -> bool:
+    return name.startswith(".") or name.endswith("~") or name.lower() in _LITTER
 
 
 def _json_documents(
@@ -80,29 +77,29 @@ def _json_documents(
         if not line.strip():
             continue
         if line.strip() == "[" or line.lstrip().startswith("[{"):
-            raise InputError(
-                "this is one JSON array; write an object on each line, as `jq -c '.[]'` does", name, number
-            )
+            cause = "this is one JSON array; write an object on each line, as `jq -c '.[]'` does"
+            raise InputError(cause, name, number)
         try:
             record = json.loads(line, strict=False)
         except (ValueError, RecursionError) as error:
             where = f" at column {error.colno}" if isinstance(error, json.JSONDecodeError) else ""
-            raise InputError(f"broken JSON{where}; each line must be one whole object", name, number) from None
+            cause = f"broken JSON{where}; each line must be one whole object"
+            if not line.lstrip().startswith(("{", "[")):
+                cause = "not JSON; put text files in two folders, or give sentence pairs as `train --corpus`"
+            raise InputError(cause, name, number) from None
         if not isinstance(record, dict):
-            raise InputError(
-                f'not a JSON object; each line must be one, with "{codes[0]}" and "{codes[1]}"', name, number
-            )
+            cause = f'not a JSON object; each line must be one, with "{codes[0]}" and "{codes[1]}"'
+            raise InputError(cause, name, number)
         fields = {key.strip().lower(): value for key, value in record.items()}
         texts = [_text(fields, code, role) for code, role in zip(codes, ("source", "target"), strict=True)]
-        title = str(
-            next((fields[key] for key in ("id", "name", "title") if fields.get(key) is not None), f"line {number}")
-        )
+        titles = (fields[key] for key in ("id", "name", "title") if fields.get(key) is not None)
+        title = str(next(titles, f"line {number}"))
         for code, text in zip(codes, texts, strict=True):
-            if isinstance(text, str) and (bad := _NOT_TEXT.search(text)):
+            if isinstance(text, str) and (bad := NOT_TEXT.search(text)):
                 raise InputError(f'"{code}" is not text: it holds U+{ord(bad[0]):04X}; remove that', name, number)
             if not isinstance(text, str):
                 raise InputError(f'"{code}" is not text; it must be a string, or a list of paragraphs', name, number)
-        yield f"{name}:{number}", _NOT_TEXT.sub("\ufffd", title), texts
+        yield f"{name}:{number}", NOT_TEXT.sub("\ufffd", title), texts
 
 
 def _text(fields: dict[str, Any], code: str, role: str) -> Any:
@@ -121,7 +118,7 @@ def _folder_documents(
     sides: list[dict[str, Path]] = [{}, {}]
     for folder, files in zip(folders, sides, strict=True):
         for file in text_files(folder):
-            name = unicodedata.normalize("NFC", _NOT_TEXT.sub("\ufffd", file.relative_to(folder).as_posix()))
+            name = unicodedata.normalize("NFC", NOT_TEXT.sub("\ufffd", file.relative_to(folder).as_posix()))
             if (twin := files.setdefault(language_tag.sub("", name), file)) != file:
                 raise InputError(f"this and {twin.name} would be the same document; rename one", file)
     for name in sorted({*sides[0], *sides[1]}):

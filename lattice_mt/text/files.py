@@ -20,6 +20,7 @@ from lattice_mt.errors import InputError
 STANDARD_INPUT = "-"
 MAX_LINE_LENGTH = 20_000_000  # characters; a line of JSON may hold a whole book
 MAX_EXPANSION = 200  # of a compressed file; text expands 3 to 10 times
+NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # Python keeps a byte that it cannot decode as a surrogate
 
 _ANY_EXPANSION_BYTES = 1 << 24
 _SAMPLE_BYTES = 1 << 18
@@ -39,7 +40,6 @@ _CODE_PAGES = (
     ("cp949", "ko", "[가-힣]", 0.35),
     ("cp1258", "vi", "[ăđơưĂĐƠƯ\u0300\u0301\u0303\u0309\u0323]", 0.35),
 )
-_UNDECODED = re.compile("[\udc80-\udcff\0]")
 
 
 def name_of(path: str | Path) -> str:
@@ -63,7 +63,7 @@ def read_lines(path: str | Path, encoding: str | None = None, languages: Sequenc
                 number += 1
                 if len(line) > MAX_LINE_LENGTH:
                     raise InputError(f"the line is over {MAX_LINE_LENGTH:,} characters long; split it", name, number)
-                if _UNDECODED.search(line):
+                if NOT_TEXT.search(line):
                     raise InputError(_not_text_in(encoding), name, number)
                 yield unicodedata.normalize("NFC", line.rstrip("\n").replace("\ufeff", ""))
     except UnicodeError:
@@ -78,13 +78,17 @@ def read_text(path: str | Path, encoding: str | None = None, languages: Sequence
     return "\n".join(read_lines(path, encoding, languages))
 
 
+def split_lines(text: str) -> list[str]:
+    """At the line ends that a file may have. `str.splitlines` takes several other characters for them too."""
+    return re.split("\r\n|\r|\n", text)
+
+
 def detect_encoding(sample: bytes, languages: Sequence[str], name: str) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if sample.startswith(mark):
             return encoding
-    if sample.count(0) > max(
-        len(sample) / 50, len(sample) > 8
-    ):  # UTF-16 with no mark: spaces and line ends have a zero byte
+    stray_zeros = max(len(sample) / 50, 1 if len(sample) > 8 else 0)
+    if sample.count(0) > stray_zeros:  # UTF-16 with no mark: spaces and line ends have a zero byte
         return "utf-16-le" if sample[1::2].count(0) > sample[0::2].count(0) else "utf-16-be"
     as_utf8 = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
     if 2 * as_utf8.count("\ufffd") < max(_count_non_ascii(as_utf8), 1):

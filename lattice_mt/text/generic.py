@@ -16,7 +16,7 @@ _ORDINARY = regex.compile(
     r"""(?:\p{L}[\p{L}\p{M}\p{N}'.-]*|\d{1,2}|\d+\p{L}+|'\p{L}+|[.,!?:;"'%$、。！？「」-]|\.\.\.)"""
 )
 _MARKS = regex.compile("[\u0300-\u036f]")
-_INVISIBLE = regex.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+INVISIBLE = regex.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _PLAIN_FORMS = {0x2018: "'", 0x2019: "'", 0x201C: '"', 0x201D: '"', 0x2026: "..."}
 _PLAIN_FORMS |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width ASCII
 
@@ -29,7 +29,7 @@ _SENTENCE_END = regex.compile(
 def tokenize(text: str) -> list[str]:
     """Words and punctuation marks. Numbers, dates, addresses, paths, [tags] and emoji stay whole."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_PLAIN_FORMS)
+        text = unicodedata.normalize("NFC", INVISIBLE.sub("", text)).translate(_PLAIN_FORMS)
     return [token for chunk in text.split() for token in ([chunk] if chunk.isalpha() else _TOKEN.findall(chunk))]
 
 

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text import english, generic, japanese, vietnamese
+from lattice_mt.text.codes import base_code
 
 
 class Language(NamedTuple):
@@ -22,6 +22,7 @@ class Language(NamedTuple):
         return self.keys(self.tokenize(text))
 
 
+UNDETERMINED = "und"
 _LANGUAGES = {
     "en": Language("en", english.tokenize, english.keys, english.join),
     "ja": Language("ja", japanese.tokenize, generic.keys, japanese.join, space=""),
@@ -39,9 +40,8 @@ _LINES_TO_JUDGE = 5
 
 def language(code: str) -> Language:
     """The language with this code. One that we have no module for is split at spaces and punctuation."""
-    if not re.fullmatch(r"[a-z]{2,3}([-_][A-Za-z0-9]+)*", code):
-        raise InputError(f"{code!r} is not a language code; use one such as vi, en, ja or ko")
-    return _LANGUAGES.get(code) or Language(code, generic.tokenize, generic.keys, generic.join)
+    known = _LANGUAGES.get(base_code(code))
+    return known._replace(code=code) if known else Language(code, generic.tokenize, generic.keys, generic.join)
 
 
 def tokenized(code: str) -> Language:
@@ -61,6 +61,16 @@ def share_in(texts: Sequence[str], code: str) -> float:
     if code not in _TELLTALES or not sample:
         return 0.0
     return sum(bool(re.search(_TELLTALES[code], text)) for text in sample) / len(sample)
+
+
+def guess_language(texts: Sequence[str]) -> str:
+    """One of the languages that can be told by their letters, or UNDETERMINED."""
+    for code, least in (("ko", 0.5), ("ja", 0.5), ("en", 0.9)):
+        if share_in(texts, code) > least:
+            return code
+    sample = texts[:: len(texts) // 1000 + 1]  # French has accents too, but not these
+    vietnamese = sum(any("ạ" <= letter <= "ỹ" for letter in text) for text in sample)
+    return "vi" if 5 * vietnamese > len(sample) else UNDETERMINED
 
 
 def warn_if_foreign(texts: Sequence[str], code: str, what: str) -> None:

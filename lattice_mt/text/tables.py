@@ -8,14 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lattice_mt.errors import InputError
+from lattice_mt.text.codes import LANGUAGE_NAMES
 from lattice_mt.text.files import name_of, read_lines
 
-LANGUAGE_NAMES = {
-    "en": ("en", "eng", "english", "tiếng anh", "英語", "영어"),
-    "ja": ("ja", "jp", "jpn", "japanese", "tiếng nhật", "日本語", "일본어"),
-    "ko": ("ko", "kr", "kor", "korean", "tiếng hàn", "韓国語", "한국어"),
-    "vi": ("vi", "vn", "vie", "vietnamese", "tiếng việt", "ベトナム語", "베트남어"),
-}
 TITLE_LINES = 10  # the most that may stand above a header
 _SAMPLE_LINES = 200
 _OPENERS = frozenset('=+-@"＝＋－＠')
@@ -38,7 +33,7 @@ def split_rows(lines: Iterable[str], name: str, languages: Sequence[str] = ()) -
     lines = iter(lines)
     sample = list(islice(lines, _SAMPLE_LINES))
     if is_tmx(sample):
-        from lattice_mt.text.tmx import tmx_rows
+        from lattice_mt.text.tmx import tmx_rows  # XML is slow to import
 
         yield from (Row(*row) for row in tmx_rows(chain(sample, lines), name, languages))
         return
@@ -61,6 +56,11 @@ def tsv_row(cells: Iterable[str]) -> str:
     """A line of TSV. A space, which our readers drop, keeps a cell from opening a formula or a quotation."""
     flat = (" ".join(cell.split()) for cell in cells)
     return "\t".join(" " + cell if cell[:1] in _OPENERS and not re.fullmatch(_NUMBER, cell) else cell for cell in flat)
+
+
+def csv_row(cells: Iterable[str]) -> str:
+    """The same cells, all in quotes."""
+    return ",".join('"' + cell.replace('"', '""') + '"' for cell in tsv_row(cells).split("\t"))
 
 
 def header_columns(cells: Sequence[str], source: str, target: str) -> tuple[int, int] | None:

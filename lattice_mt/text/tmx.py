@@ -1,4 +1,4 @@
-"""Sentence pairs as TMX 1.4, which translation memories read and write, and as TSV."""
+"""Sentence pairs as TMX 1.4, which translation memories read and write."""
 
 import re
 import unicodedata
@@ -8,7 +8,6 @@ from xml.sax.saxutils import escape, quoteattr
 
 from lattice_mt import __version__
 from lattice_mt.errors import InputError
-from lattice_mt.text.tables import tsv_row
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MARKUP = ("bpt", "ept", "it", "ph", "ut")  # these hold the original file's formatting, not its text
@@ -32,11 +31,6 @@ def tmx_lines(units: Iterable[Unit], source: str, target: str) -> Iterator[str]:
             yield f"      <tuv xml:lang={code}><seg>{text}</seg></tuv>"
         yield "    </tu>"
     yield "  </body>\n</tmx>"
-
-
-def tsv_lines(units: Iterable[Unit]) -> Iterator[str]:
-    """Two columns, as `train --corpus` reads them."""
-    return (tsv_row(unit[1:]) for unit in units)
 
 
 def tmx_rows(lines: Iterable[str], name: str, languages: Sequence[str] = ()) -> Iterator[tuple[int, list[str]]]:

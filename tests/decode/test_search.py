@@ -10,8 +10,8 @@ import pytest
 
 from lattice_mt.align.links import links_from_lists
 from lattice_mt.decode import features
-from lattice_mt.decode.decoder import NO_PRUNING, Decoder, decode
-from lattice_mt.decode.options import Pruning
+from lattice_mt.decode.decoder import Decoder, decode
+from lattice_mt.decode.options import MAX_BEAM, Pruning
 from lattice_mt.fst.hashing import follow
 from lattice_mt.fst.lattice import Arc, Kind, Lattice
 from lattice_mt.lm import acceptor
@@ -22,6 +22,8 @@ from lattice_mt.phrases.estimate import estimate_phrases
 from lattice_mt.text.corpus import number_words
 
 WORDS = "abcd"
+
+NO_PRUNING = Pruning(beam=MAX_BEAM, margin=np.inf, options=1 << 30, distortion_limit=0)
 
 
 def random_decoder(chance):

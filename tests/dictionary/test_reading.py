@@ -66,17 +66,12 @@ def test_vnedict(read):
     assert (found.format, found.read, found.skipped, found.entries[2].line) == ("VNEDICT", 3, 1, 3)
 
 
-def test_fvdp_is_inverted_and_gives_its_examples(read):
+def test_fvdp_is_inverted_and_its_examples_are_no_glosses(read):
     found = read(
         "name = Anh Việt\ncat##[kæt]#*  danh từ|- con mèo|=a black cat|+ mèo đen|!rain cats|- mưa to\ncat#12\n"
     )
     assert entries(found) == [("con mèo", "cat", 0, "noun"), ("mèo", "cat", 1, "noun")]
-    assert (found.format, found.inverted, found.skipped, found.examples) == (
-        "FVDP",
-        True,
-        0,
-        [("mèo đen", "a black cat")],
-    )
+    assert (found.format, found.inverted, found.skipped) == ("FVDP", True, 0)
 
 
 @pytest.mark.parametrize(
@@ -100,7 +95,6 @@ def test_stardict_by_any_of_its_names(tmp_path, types):
     for path in [*(tmp_path / "star" / name for name in ("", "d", "d.ifo", "d.dict.dz")), *archives]:
         found = read_dictionary(path, "vi", "en")
         assert entries(found) == [("chó", "dog", 0, "noun"), ("đi", "go", 0, "verb")]
-        assert found.examples == [("chó con", "puppy")]
 
 
 def test_broken_dictionaries_are_refused(tmp_path, read):

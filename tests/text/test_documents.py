@@ -7,7 +7,7 @@ import pytest
 
 from lattice_mt.errors import InputError
 from lattice_mt.text.documents import Document, read_documents
-from lattice_mt.text.tmx import tmx_lines, tsv_lines
+from lattice_mt.text.tmx import tmx_lines
 
 JA, KO = "がっこうへ行きます。\nこれは本です。", "학교에 갑니다.\n이것은 책입니다."
 LINE = json.dumps({"id": "a", "ja": JA, "ko": KO}, ensure_ascii=False)
@@ -87,4 +87,3 @@ def test_text_stays_text_in_tmx_and_tsv():
     root = ElementTree.fromstring("\n".join(tmx_lines(units, "ja", "ko_KR")))
     assert [node.text for node in root.iter() if node.tag in ("prop", "seg")] == ['a "&" b', "<b>&amp;", "x\ty ]]>"]
     assert [list(node.attrib.values()) for node in root.iter("tuv")] == [["ja"], ["ko-KR"]]
-    assert list(tsv_lines(units)) == ["<b>&amp;\x01\tx y ]]>"]

@@ -15,6 +15,7 @@ import numpy as np
 from lattice_mt.kernels import Threads, cluster_of, in_threads, inner
 from lattice_mt.shards import Shard, Sharding
 from lattice_mt.text.corpus import Sentences
+from lattice_mt.text.ngrams import check_count
 
 ITERATIONS = 5
 BAND_POWER = 0.5
@@ -72,6 +73,7 @@ def straight_band(given: Sentences, made: Sentences, power: float = BAND_POWER) 
 
 
 def band_around(given: Sentences, made: Sentences, centres: Sequence[np.ndarray], widths: np.ndarray) -> Band:
+    check_count(max(len(given.ids), len(made.ids)), "characters")
     band = Band(np.empty(len(made.ids), np.int32), np.empty(len(made.ids), np.int32))
     for (start, end), centre, width, own in zip(
         pairwise(given.offsets), centres, widths, pairwise(made.offsets), strict=True

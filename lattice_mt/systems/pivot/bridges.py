@@ -86,7 +86,7 @@ def with_bridges(
 
 def quantities(text: Segmented) -> Iterator[Arc]:
     """Dates, times and amounts in Japanese form: ngày 1/8/2014 → 2014年8月1日, and 2,5 triệu → 250万."""
-    starts = {start for at, key in enumerate(text.keys) if key[:1].isdigit() for start in (max(at - 1, 0), at)}
+    starts = {start for at, key in enumerate(text.keys) if key[0].isdigit() for start in (max(at - 1, 0), at)}
     for start in sorted(starts):
         window = " ".join(text.keys[start : start + 6]) + " "
         for found in filter(None, (pattern.match(window) for pattern in _QUANTITIES)):
@@ -115,22 +115,15 @@ def foreign_names(text: Segmented, katakana: Transliterate) -> Iterator[Arc]:
         if all(text.capitals[at] for at in run) and not all(map(vietnamese.is_syllable, words)):
             spelled = [katakana(word)[0] for word in words]
             if all(spelled):
-                yield Arc(
-                    run.start,
-                    run.stop,
-                    ["・".join(spelled)],
-                    kind=Kind.TARGET,
-                    features=f.one_word(f.KATAKANA),
-                    tags=NAME,
-                )
+                name, counted = "・".join(spelled), f.one_word(f.KATAKANA)
+                yield Arc(run.start, run.stop, [name], kind=Kind.TARGET, features=counted, tags=NAME)
 
 
 def loan_words(lattice: Lattice, dictionary: Merged, katakana: Transliterate) -> Iterator[Arc]:
     """An English gloss that the corpus lacks may be a word that Japanese has borrowed, or a name."""
     arcs = lattice.arcs
-    is_foreign = (
-        (arcs["length"] == 1) & (arcs["words"][:, 0] >= dictionary.corpus_words) & (arcs["kind"] == Kind.DICTIONARY)
-    )
+    is_one_gloss = (arcs["length"] == 1) & (arcs["kind"] == Kind.DICTIONARY)
+    is_foreign = is_one_gloss & (arcs["words"][:, 0] >= dictionary.corpus_words)
     for arc in map(lattice.arc, np.flatnonzero(is_foreign).tolist()):
         if _FOREIGN_NAME.fullmatch(arc.words[0].capitalize()):
             word, is_known = katakana(arc.words[0])

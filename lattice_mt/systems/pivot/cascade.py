@@ -12,8 +12,9 @@ from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Arc, Lattice
 from lattice_mt.fst.optimize import determinize_and_prune
 from lattice_mt.systems.pivot import bridges, features
-from lattice_mt.systems.pivot.expand import MAX_PATH_LENGTH, Expansion, PhraseIndex, expand
+from lattice_mt.systems.pivot.expand import MAX_PATH_LENGTH, Expansion, expand
 from lattice_mt.systems.pivot.fluency import PivotModel, weigh_by_fluency
+from lattice_mt.systems.pivot.index import PhraseIndex
 from lattice_mt.systems.pivot.inflect import Forms, inflect
 from lattice_mt.systems.pivot.lookup import look_up, names, untranslated
 from lattice_mt.systems.pivot.rulebook import Rulebook
@@ -40,7 +41,16 @@ class Method(NamedTuple):
 PRESETS = {
     "best": Method(),
     "fast": Method(split_words=False, respell=False, path_length=1, fluency_beam=0, margin=3.0),
-    "paper": Method(False, False, False, False, False, function_words=True, fluency_beam=0, margin=8.0),
+    "paper": Method(
+        split_words=False,
+        respell=False,
+        bridges=False,
+        inflect=False,
+        rules=False,
+        function_words=True,
+        fluency_beam=0,
+        margin=8.0,
+    ),
 }
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lattice_mt.align.symmetrize import USUAL_RULE
 from lattice_mt.align.words import align_sentences
 from lattice_mt.dictionary.read import Dictionary, Entry
 from lattice_mt.kernels import Threads
@@ -25,7 +26,7 @@ def learn_dictionary(
     """The phrase pairs that were seen more than once, with hardly a word unaccounted for."""
     left = number_words(source.lookup_form(pair.source) for pair in pairs)
     right = number_words(target.tokenize(pair.target) for pair in pairs)
-    links = align_sentences(left, right, symmetrize="grow-diag-final-and", threads=threads)
+    links = align_sentences(left, right, symmetrize=USUAL_RULE, threads=threads)
     table = estimate_phrases(left, right, links, _LIMITS, lambda *text: _cost_by_length)
     scores = dict(zip(SCORES, table.phrases.pairs["scores"].T, strict=True))
     sure = (scores["rare_pair"] < 1) & (scores["unlinked_target"] < 0.5) & (scores["unlinked_source"] <= 1)

@@ -1,38 +1,24 @@
 """The phrase table as a case base for word order and function words (Kusumoto and Akiba).
 
-Its source phrases are good pivot-language text. Each is indexed by its words in sorted order, and by a
-second key that leaves out function words. Wherever a short path through the lattice has the words of a
-key, the phrases under that key are added beside the path.
+Wherever a short path through the lattice has the words of a key of the `index`, the phrases under that key are added
+beside the path.
 """
 
-from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.fst.hashing import follow, hash_arcs, mix
 from lattice_mt.fst.lattice import ARC, MAX_ARC_WORDS, MAX_ORIGINS, Kind, Lattice
 from lattice_mt.kernels import Record, inner, kernel
-from lattice_mt.phrases.table import SCORES, PhraseTable, list_trie
 from lattice_mt.systems.pivot import features as f
+from lattice_mt.systems.pivot.index import PhraseIndex, first_case, word_key
 
 MAX_PATH_LENGTH = 5
-_PER_KEY = 4  # the commonest phrases, for each of the two keys
 _PER_SPAN = 8
 _PATH_MARGIN = 8.0  # paths this much worse than the lattice's best are not followed
 _REORDERED, _FUNCTION_WORD = int(Kind.REORDERED), int(Kind.FUNCTION_WORD)
 
-CASE = np.dtype([("key", "<i8"), ("node", "<i4"), ("length", "<i2"), ("added", "<i2"), ("rarity", "<f4")], align=True)
 _OFFER = np.dtype([("rank", "<f4"), ("case", "<i4"), ("depth", "<i4"), ("path", "<i4", MAX_PATH_LENGTH)])
-
-
-class PhraseIndex(NamedTuple):
-    """A key is the sum of its words' hashes, which like a sorted list is the same in any order."""
-
-    keys: np.ndarray  # hashed, from a key to its first case
-    cases: np.ndarray  # of CASE, sorted by key
-    parent: np.ndarray  # the phrase trie, to spell a case's node
-    word: np.ndarray
 
 
 class Expansion(NamedTuple):
@@ -40,47 +26,9 @@ class Expansion(NamedTuple):
     function_words: bool
 
 
-def index_phrases(table: PhraseTable, function_words: Collection[str]) -> PhraseIndex:
-    trie, bounds = list_trie(table.phrases), table.phrases.bounds
-    optional = np.array([word in function_words for word in table.source.words], bool)
-    is_word = np.array([word[-1].isalnum() for word in table.source.words], bool)
-    whole, bare = _keys(trie.parent, trie.word, optional, is_word)
-    has_phrases = bounds[1:] > bounds[:-1]
-    rare = table.phrases.pairs["scores"][bounds[:-1][has_phrases], SCORES.index("rare_source")]
-    whole["rarity"][has_phrases] = bare["rarity"][has_phrases] = np.log(np.maximum(rare, 1e-6))
-    usable = has_phrases & (whole["length"] > 1) & (whole["length"] <= MAX_ARC_WORDS)
-    parts = []
-    for cases in (
-        whole[usable],
-        bare[usable & (bare["added"] > 0) & (bare["added"] <= np.minimum(2, bare["length"] - 2))],
-    ):
-        cases = cases.take(np.lexsort((cases["rarity"], cases["key"])))
-        parts.append(cases[np.arange(len(cases)) - np.searchsorted(cases["key"], cases["key"]) < _PER_KEY])
-    cases = np.concatenate(parts).astype(CASE)
-    cases = cases.take(np.argsort(cases["key"], kind="stable"))
-    cases.view(np.int32)[5::6] = 0  # the padding, or stray memory would be saved and no two models be the same
-    keys, firsts = np.unique(cases["key"], return_index=True)
-    return PhraseIndex(hash_arcs(keys >> 32 & 0x3FFFFFFF, keys & 0x7FFFFFFF, firsts), cases, *trie)
-
-
 def expand(lattice: Lattice, index: PhraseIndex, expansion: Expansion, weights: np.ndarray) -> Lattice:
     first_arc = lattice.first_arcs()
     return lattice.extended(*_expand(lattice.arcs, lattice.features, first_arc, index, expansion, weights))
-
-
-@kernel
-def _keys(
-    parent: np.ndarray, word: np.ndarray, optional: np.ndarray, is_word: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each trie node as a case under each of its two keys. Punctuation must not move, so it makes a case too long."""
-    whole, bare = np.zeros(len(word), CASE), np.zeros(len(word), CASE)
-    for node in range(1, len(word)):
-        before, digest, skipped = parent[node], _hash(word[node]), optional[word[node]]
-        whole[node].node = bare[node].node = node
-        whole[node].length = bare[node].length = whole[before].length + (1 if is_word[word[node]] else 100)
-        whole[node].key = whole[before].key + digest
-        bare[node].key, bare[node].added = bare[before].key + digest * (not skipped), bare[before].added + skipped
-    return whole, bare
 
 
 @kernel
@@ -134,21 +82,13 @@ def _search_paths(
             depth -= 1
             if depth >= 0:
                 arc = arcs[path[depth]]
-                key, cost, length, path[depth] = (
-                    key - _key_of(arc),
-                    cost - arc.cost,
-                    length - arc.length,
-                    path[depth] + 1,
-                )
+                key, cost, length = key - _key_of(arc), cost - arc.cost, length - arc.length
+                path[depth] += 1
             continue
         arc = arcs[path[depth]]
         if length + arc.length <= MAX_ARC_WORDS and cost + arc.cost + rest[arc.end] - rest[start] <= _PATH_MARGIN:
             whole = key + _key_of(arc)
-            at = (
-                follow(index.keys, whole >> 32 & 0x3FFFFFFF, whole & 0x7FFFFFFF)
-                if depth and length and arc.length
-                else -1
-            )
+            at = first_case(index, whole) if depth and length and arc.length else -1
             while 0 <= at < len(index.cases) and index.cases[at].key == whole:
                 case = index.cases[at]
                 if expansion.function_words if case.added else not _is_same(arcs, path, depth, index, case.node):
@@ -163,15 +103,10 @@ def _search_paths(
 
 
 @inner
-def _hash(word: int) -> int:
-    return mix(mix(-1, word), 0) >> 6  # with room to add up without overflow
-
-
-@inner
 def _key_of(arc: Record) -> int:
     key = 0
     for at in range(arc.length):
-        key += _hash(arc.words[at])
+        key += word_key(arc.words[at])
     return key
 
 

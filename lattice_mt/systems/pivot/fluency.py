@@ -99,10 +99,10 @@ def _launch(model: PivotModel, trellis: Trellis, state: int, beam: int, margin: 
     while n >= 0:
         node = trellis.nodes[n]
         if node.before <= trellis.best[state] + margin:
-            last = _insert(launches, first, last, beam, n, node.history, 0, -1, -1, node.before)
+            last = _insert(launches, first, last, beam, (n, node.history, 0, -1, -1), node.before)
         n = node.next
     for count in (1, 2):
-        shorter, first = first, last
+        shorter, first, room = first, last, (beam + count - 1) // count
         for at in range(shorter, min(first, shorter + (beam + 1) // 2)):
             before = launches[at]
             for k in range(len(model.function_words)):
@@ -111,25 +111,12 @@ def _launch(model: PivotModel, trellis: Trellis, state: int, beam: int, margin: 
                 cost += before.cost + trellis.word_cost
                 if cost <= trellis.best[state] + margin:
                     one, two = (word + 0, -1) if count == 1 else (before.first + 0, word + 0)
-                    last = _insert(
-                        launches, first, last, (beam + count - 1) // count, before.node, history, count, one, two, cost
-                    )
+                    last = _insert(launches, first, last, room, (before.node, history, count, one, two), cost)
     trellis.used[1] = last
 
 
 @inner
-def _insert(
-    launches: np.ndarray,
-    first: int,
-    last: int,
-    room: int,
-    node: int,
-    history: int,
-    count: int,
-    one: int,
-    two: int,
-    cost: float,
-) -> int:
+def _insert(launches: np.ndarray, first: int, last: int, room: int, fields: tuple, cost: float) -> int:
     """Adds to the sorted list `launches[first:last]`, which has `room` places. Returns its new end."""
     if last - first == room and cost >= launches[last - 1].cost:
         return last
@@ -137,7 +124,8 @@ def _insert(
     while at - 1 > first and launches[at - 2].cost > cost:
         launches[at - 1], at = launches[at - 2], at - 1
     new = launches[at - 1]
-    new.node, new.history, new.count, new.first, new.second, new.cost = node, history, count, one, two, cost
+    new.node, new.history, new.count, new.first, new.second = fields
+    new.cost = cost
     return last
 
 

@@ -33,15 +33,12 @@ def list_forms(dictionary: Merged, pivot: str) -> Forms:
         from lattice_mt.grammar.english import inflect_many
 
         candidates = dictionary.candidates[dictionary.candidates["length"] > 0]
-        first, last = (
-            candidates["words"][:, 0],
-            candidates["words"][np.arange(len(candidates)), candidates["length"] - 1],
-        )
+        first = candidates["words"][:, 0]
+        last = candidates["words"][np.arange(len(candidates)), candidates["length"] - 1]
         for pos, name, heads in ((VERB, "verb", first), (NOUN, "noun", last), (ADJECTIVE, "adjective", last)):
             lemmas = np.unique(heads[(candidates["pos"] & pos > 0) & (heads < known)]).tolist()
-            for lemma, forms in zip(
-                lemmas, inflect_many((dictionary.words.words[n], name) for n in lemmas), strict=True
-            ):
+            inflected = inflect_many((dictionary.words.words[n], name) for n in lemmas)
+            for lemma, forms in zip(lemmas, inflected, strict=True):
                 for tag, word in ((tag, word) for tag, words in forms.items() for word in words):
                     if (number := dictionary.words.ids.get(word, known)) < known:
                         found[lemma, pos, number] |= TAGS.get(tag, BASE if number == lemma else 0)

@@ -6,8 +6,8 @@ from lattice_mt.lm.acceptor import Acceptor
 from lattice_mt.systems.folder import Folder
 from lattice_mt.systems.phrasal import load_decoder, save_decoder
 from lattice_mt.systems.pivot.cascade import Cascade, Method
-from lattice_mt.systems.pivot.expand import PhraseIndex
 from lattice_mt.systems.pivot.fluency import PivotModel
+from lattice_mt.systems.pivot.index import PhraseIndex
 from lattice_mt.systems.pivot.inflect import Forms
 from lattice_mt.systems.pivot.katakana import transliterator
 from lattice_mt.systems.pivot.rulebook import read_rulebook

@@ -19,8 +19,8 @@ from lattice_mt.storage import shipped
 from lattice_mt.systems import weights
 from lattice_mt.systems.folder import Folder
 from lattice_mt.systems.pivot.cascade import PRESETS, Cascade, Method
-from lattice_mt.systems.pivot.expand import index_phrases
 from lattice_mt.systems.pivot.fluency import PivotModel
+from lattice_mt.systems.pivot.index import index_phrases
 from lattice_mt.systems.pivot.inflect import list_forms
 from lattice_mt.systems.pivot.loans import train_katakana
 from lattice_mt.systems.pivot.saving import save_cascade
@@ -49,16 +49,15 @@ def train_pivot(
         forms = list_forms(merged, pivot.code)
     with stage(f"indexing and modelling {pivot.code}"):
         optional = {word: use for word, use in function_words(pivot.code).items() if word in table.source.ids}
-        index = index_phrases(table, {word for word, in_phrases in optional.items() if in_phrases})
+        index = index_phrases(table, {word for word, in_phrases in optional.items() if in_phrases}, sharding)
         lm = compile_model(estimate(with_rare_words_unknown(corpus), _PIVOT_LM_ORDER, sharding), sharding)
         ids = np.array([table.source.ids[word] for word in optional], np.int32)
     is_vi_ja = (source.code, target.code) == ("vi", "ja")
     method = method._replace(bridges=method.bridges and is_vi_ja, respell=method.respell and source.code == "vi")
     katakana = train_katakana(table, threads) if is_vi_ja else None
     fluency = PivotModel(lm.acceptor, lm.ids(corpus.words), ids)
-    save_cascade(
-        Cascade(source, pivot, merged, method, weights.LATTICE, forms, None, index, fluency), rules, katakana, folder
-    )
+    cascade = Cascade(source, pivot, merged, method, weights.LATTICE, forms, index=index, fluency=fluency)
+    save_cascade(cascade, rules, katakana, folder)
 
 
 def dictionary_cascade(paths: Sequence[str | Path], source: str, pivot: str, encoding: str | None = None) -> Cascade:

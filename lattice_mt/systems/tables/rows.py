@@ -19,6 +19,7 @@ from lattice_mt.systems.tables.tokens import PARTS_OF_SPEECH
 from lattice_mt.systems.tables.words import analyze
 from lattice_mt.text.files import name_of, read_lines
 from lattice_mt.text.japanese import normalize
+from lattice_mt.text.languages import warn_if_foreign
 from lattice_mt.text.tables import header_columns
 
 POS_SCORE, FEATURE_SCORE, WORD_SCORE = 1, 2, 3
@@ -71,6 +72,8 @@ def read_table(path: str | Path, known: Set[str], is_users: bool = False, encodi
         del lines[0]
     if not lines:
         raise InputError("no rows; each line should be Japanese, a tab, then Korean", name)
+    if is_users:
+        warn_if_foreign([cells[0] for _, cells in lines], "ja", f"{name}: the first column")
     known = {*known, *(feature for _, cells in lines for cell in cells[2:] for feature in _given_features(cell))}
     rows, file = [], name if is_users else Path(name).name
     for line, cells in lines:

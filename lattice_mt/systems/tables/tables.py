@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from lattice_mt.arguments import listed
 from lattice_mt.errors import InputError
 from lattice_mt.storage import shipped
 from lattice_mt.systems.tables.context import CONTEXT_FEATURES, Features
@@ -30,7 +31,7 @@ def load_tables(users: Iterable[str | Path] = (), encoding: str | None = None) -
     """Our tables, under any of the user's. Of those, a later one overrides an earlier one."""
     ours = _shipped_tables()
     known = _feature_names(ours.features)
-    added = [row for path in reversed(list(users)) for row in read_table(path, known, True, encoding)]
+    added = [row for path in reversed(list(listed(users))) for row in read_table(path, known, True, encoding)]
     if not added:
         return ours
     rows, features = dict(ours.rows), dict(ours.features)

@@ -15,8 +15,9 @@ from lattice_mt.lm.estimate import estimate
 from lattice_mt.phrases.counting import PhraseLimits
 from lattice_mt.phrases.estimate import estimate_phrases
 from lattice_mt.systems.pivot import features
-from lattice_mt.systems.pivot.expand import Expansion, expand, index_phrases
+from lattice_mt.systems.pivot.expand import Expansion, expand
 from lattice_mt.systems.pivot.fluency import PivotModel, weigh_by_fluency
+from lattice_mt.systems.pivot.index import index_phrases
 from lattice_mt.systems.pivot.inflect import FORM, Forms, inflect
 from lattice_mt.systems.pivot.rulebook import read_rulebook
 from lattice_mt.systems.pivot.rules import apply_rules
