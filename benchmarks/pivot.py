@@ -22,7 +22,7 @@ from lattice_mt.systems.loading import load_system
 from lattice_mt.systems.phrasal import sentence_stages
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.saving import load_cascade
-from lattice_mt.systems.recipe import Recipe
+from lattice_mt.systems.training.recipe import Recipe
 from lattice_mt.systems.translator import Translator
 from lattice_mt.text import generic, vietnamese
 from lattice_mt.text.languages import language

@@ -7,14 +7,14 @@ __version__ = "0.1.0"
 
 # Each name is imported on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
-    "CharacterRecipe": "systems.characters",
+    "CharacterRecipe": "systems.training.characters",
     "InputError": "errors",
     "Lattice": "fst.lattice",
-    "Recipe": "systems.recipe",
+    "Recipe": "systems.training.recipe",
     "Translator": "systems.translator",
     "table_system": "systems.tables.system",
-    "train": "systems.training",
-    "train_characters": "systems.characters",
+    "train": "systems.training.words",
+    "train_characters": "systems.training.characters",
     "align": "align",
     "analyze": "grammar.korean",
     "compile_grammar": "grammar.loading",

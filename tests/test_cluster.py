@@ -114,6 +114,24 @@ def test_a_worker_is_killed_mid_run(cluster, pivot_model, tmp_path, monkeypatch,
     assert (tmp_path / "killed").exists() and manifest(tmp_path / "model") == manifest(pivot_model)
 
 
+def test_work_is_given_again_when_every_worker_that_has_it_dies(cluster, tmp_path):
+    def work(item):
+        if item == 5 and not (tmp_path / "killed").exists():
+            (tmp_path / "killed").touch()
+            for worker in sorted(workers, key=lambda pid: pid == os.getpid()):
+                os.kill(worker, signal.SIGKILL)
+        return item * item
+
+    cluster.client.wait_for_workers(2)
+    workers = list(cluster.client.run(os.getpid).values())
+    assert list(cluster.map(work, range(20))) == [n * n for n in range(20)] and (tmp_path / "killed").exists()
+
+
+def test_a_task_that_kills_each_worker_ends_the_run(cluster):
+    with pytest.raises(ConnectionError, match="killed several workers"):
+        list(cluster.map(lambda _: os.kill(os.getpid(), signal.SIGKILL), [0]))
+
+
 def test_a_cluster_without_workers_or_scheduler(cli, monkeypatch, pivot_model):
     monkeypatch.setattr(clusters, "PATIENCE", 0.2)
     with clusters._local_cluster(0) as empty:

@@ -27,11 +27,11 @@ from lattice_mt.cli.options import (
     workers,
 )
 from lattice_mt.errors import InputError
-from lattice_mt.systems.characters import CharacterRecipe, train_characters
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.expand import MAX_PATH_LENGTH
-from lattice_mt.systems.recipe import Recipe
-from lattice_mt.systems.training import train
+from lattice_mt.systems.training.characters import CharacterRecipe, train_characters
+from lattice_mt.systems.training.recipe import Recipe
+from lattice_mt.systems.training.words import train
 
 _INPUTS = ("corpus", "dict", "dev", "direct", "target_text", "lm", "links", "rules", "documents")
 _FOR_CHARACTERS = ("documents", *Settings._fields, "no_lexical_reordering", "tables", "drop_unknown")

@@ -23,8 +23,8 @@ def default_model() -> Path:
     if (full / MANIFEST).exists():
         return full
     from lattice_mt.systems.downloads import Unavailable
-    from lattice_mt.systems.recipe import Recipe
-    from lattice_mt.systems.training import train
+    from lattice_mt.systems.training.recipe import Recipe
+    from lattice_mt.systems.training.words import train
 
     with _home("lock").open("w") as lock:
         if not try_lock(lock):
@@ -48,8 +48,8 @@ def default_model() -> Path:
 
 def _build_full(out: Path) -> None:
     from lattice_mt.systems.downloads import Unavailable, fetch, resources
-    from lattice_mt.systems.recipe import Recipe
-    from lattice_mt.systems.training import train
+    from lattice_mt.systems.training.recipe import Recipe
+    from lattice_mt.systems.training.words import train
 
     log.info("building the default model, once; this takes about two minutes")
     wanted, dictionaries = resources(), []

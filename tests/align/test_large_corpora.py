@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lattice_mt import InputError
-from lattice_mt.align import joint, pairs, reading
+from lattice_mt.align import joint, pairs
 from lattice_mt.align.pairs import NO_PAIRS, PairValues, Tally, index_corpus
 from lattice_mt.align.reading import number_pairs
 from lattice_mt.align.words import train_aligner
@@ -60,8 +60,7 @@ def test_too_many_word_pairs_are_refused(monkeypatch):
         index_corpus(*number_pairs([("a b c", "x y z")]))
 
 
-def test_a_corpus_is_numbered_a_stretch_at_a_time(monkeypatch):
-    monkeypatch.setattr(reading, "_STRETCH", 7)
+def test_a_corpus_is_numbered_as_it_comes():
     texts = [([str(n % 13), str(n)][: n % 3], [str(n // 5)]) for n in range(100)]
     for found, side in zip(number_pairs(texts), zip(*texts, strict=True), strict=True):
         assert list(found) == list(side) and found.words == number_words(side).words

@@ -105,7 +105,7 @@ def test_broken_dictionaries_are_refused(tmp_path, read):
     (tmp_path / "star/d.idx").unlink()
     with pytest.raises(InputError, match=r"no StarDict \.idx"):
         read_dictionary(tmp_path / "star/d.ifo", "vi", "en")
-    with pytest.raises(InputError, match="no column holds glosses"):
+    with pytest.raises(InputError, match="holds parts of speech"):
         read("vi\tpos\nmèo\tnoun\nđi\tverb\n")
     with pytest.raises(InputError, match="no entries"):
         read("just some prose\nover two lines\n")

@@ -111,7 +111,7 @@ def test_a_pair_with_an_empty_side_is_skipped_and_counted(saved, caplog):
 def test_parallel_files_must_match(saved):
     left = saved("Tôi là học sinh.\nXin chào\n", "left")
     assert pairs_in(left, saved("私は学生です。\nこんにちは\n\n")) == PAIRS
-    with pytest.raises(InputError, match=r"2 lines, but .* has 1"):
+    with pytest.raises(InputError, match="ends before line 2"):
         pairs_in(left, saved("私は学生です。\n"))
 
 

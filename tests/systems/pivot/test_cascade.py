@@ -10,7 +10,7 @@ from lattice_mt.systems.folder import open_folder
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.systems.pivot.training import function_words
-from lattice_mt.systems.training import negations
+from lattice_mt.systems.training.words import negations
 
 ECONOMY = "Kinh tế thế giới đang khủng hoảng tài chính"
 

@@ -175,6 +175,6 @@ def _digest(values: list[Any]) -> str:
 
 def _installation() -> str:
     """Changes with any edit or upgrade of our code, grammars or data."""
-    code = Path(__file__).parents[1].rglob("*.py")
+    code = Path(__file__).parents[2].rglob("*.py")
     files = sorted({*code, *shipped("grammars").rglob("*.*"), *shipped("data").rglob("*.*")})
     return _digest([[(file, (status := file.stat()).st_size, status.st_mtime_ns) for file in files]])

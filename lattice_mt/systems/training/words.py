@@ -20,7 +20,11 @@ from lattice_mt.progress import log, stage
 from lattice_mt.storage import shipped
 from lattice_mt.systems import weights
 from lattice_mt.systems.folder import Folder
-from lattice_mt.systems.inputs import (
+from lattice_mt.systems.loading import system_of
+from lattice_mt.systems.phrasal import load_decoder, sentence_stages
+from lattice_mt.systems.pivot.direct import learn_dictionary
+from lattice_mt.systems.pivot.training import PivotInputs, train_pivot
+from lattice_mt.systems.training.inputs import (
     read_corpus,
     read_dictionaries,
     read_lm,
@@ -29,13 +33,9 @@ from lattice_mt.systems.inputs import (
     read_target_text,
     record_input,
 )
-from lattice_mt.systems.loading import system_of
-from lattice_mt.systems.phrasal import load_decoder, sentence_stages
-from lattice_mt.systems.pivot.direct import learn_dictionary
-from lattice_mt.systems.pivot.training import PivotInputs, train_pivot
-from lattice_mt.systems.recipe import Recipe, check_recipe
-from lattice_mt.systems.resuming import Run, resumable
-from lattice_mt.systems.steps import sharding_of, tokenize_pairs, train_lm, train_phrases, tune
+from lattice_mt.systems.training.recipe import Recipe, check_recipe
+from lattice_mt.systems.training.resuming import Run, resumable
+from lattice_mt.systems.training.steps import sharding_of, tokenize_pairs, train_lm, train_phrases, tune
 from lattice_mt.text.corpus import Sentences, occurrences, without_opening_capitals
 from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import Language, language

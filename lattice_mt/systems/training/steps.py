@@ -18,8 +18,8 @@ from lattice_mt.shards import Sharding
 from lattice_mt.systems.folder import Folder
 from lattice_mt.systems.loading import system_of
 from lattice_mt.systems.phrasal import load_lm, save_lm, save_phrases
-from lattice_mt.systems.recipe import Recipe
-from lattice_mt.systems.resuming import Run
+from lattice_mt.systems.training.recipe import Recipe
+from lattice_mt.systems.training.resuming import Run
 from lattice_mt.text.corpus import Numbering, Sentences, number_words
 from lattice_mt.text.languages import Language
 from lattice_mt.text.packing import PackedPairs

@@ -18,7 +18,7 @@ from lattice_mt.storage import shipped
 from lattice_mt.systems.folder import Folder, describe_input
 from lattice_mt.systems.phrasal import KENLM_FILE
 from lattice_mt.systems.pivot.rulebook import read_rulebook
-from lattice_mt.systems.recipe import Recipe
+from lattice_mt.systems.training.recipe import Recipe
 from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import language, seems_swapped, warn_if_foreign
 from lattice_mt.text.packing import PackedPairs, pack_pairs

@@ -24,14 +24,14 @@ from lattice_mt.systems import weights
 from lattice_mt.systems.bands import save_band_model
 from lattice_mt.systems.documents import pair
 from lattice_mt.systems.folder import Folder, describe_input
-from lattice_mt.systems.inputs import read_corpus, read_dictionaries, read_lm, read_own_pairs, read_target_text
-from lattice_mt.systems.literals import BARRED, with_placeholders
 from lattice_mt.systems.loading import system_of
-from lattice_mt.systems.recipe import Recipe, check_recipe
-from lattice_mt.systems.resuming import Run, resumable
-from lattice_mt.systems.steps import sharding_of, tokenize_pairs, train_lm, train_phrases, tune
 from lattice_mt.systems.tables import joined
 from lattice_mt.systems.tables.tables import load_tables
+from lattice_mt.systems.training.inputs import read_corpus, read_dictionaries, read_lm, read_own_pairs, read_target_text
+from lattice_mt.systems.training.literals import BARRED, with_placeholders
+from lattice_mt.systems.training.recipe import Recipe, check_recipe
+from lattice_mt.systems.training.resuming import Run, resumable
+from lattice_mt.systems.training.steps import sharding_of, tokenize_pairs, train_lm, train_phrases, tune
 from lattice_mt.text import characters
 from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.documents import Document, read_documents, text_files

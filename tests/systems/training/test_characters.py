@@ -8,7 +8,7 @@ from lattice_mt import Translator
 from lattice_mt.align.links import links_as_lists, links_from_lists
 from lattice_mt.systems.bands import band_grids
 from lattice_mt.systems.folder import open_folder
-from lattice_mt.systems.literals import BARRED, with_placeholders
+from lattice_mt.systems.training.literals import BARRED, with_placeholders
 from lattice_mt.text.corpus import number_words
 
 TRAIN = ("train", "--from", "ja", "--to", "ko", "--unit", "char")
@@ -106,12 +106,12 @@ def test_pair_writes_tsv_tmx_and_a_report(cli, documents, tmp_path):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (["--unit", "word"], "need --unit char"),
+        (["--unit", "word"], "without --unit char"),
         (["--corpus", "a.tsv"], "either --documents or --corpus"),
         (["--dict", "a.tsv"], "--method baseline"),
         (["--via", "en"], "no pivot"),
         (["--band-power", "nan"], "from 0 to 2"),
-        (["--aligner", "best"], "no alignment model"),
+        (["--aligner", "best"], "invalid choice"),
     ],
 )
 def test_mistakes_get_one_line(cli, documents, tmp_path, options, cause):

@@ -11,14 +11,15 @@ import pytest
 
 from lattice_mt import InputError
 from lattice_mt.storage import shipped
-from lattice_mt.systems import folder, resuming
+from lattice_mt.systems import folder
+from lattice_mt.systems.training import resuming
 from lattice_mt.text import ngrams
 
 ROWS = shipped("data/starter-en-ja.tsv").read_text("utf-8").splitlines(keepends=True)
 KILLED_AT_THE_LM = """
 import os, signal, sys
 from lattice_mt.cli import main
-from lattice_mt.systems import steps
+from lattice_mt.systems.training import steps
 save = steps.save_lm
 steps.save_lm = lambda *given: (save(*given), os.kill(os.getpid(), signal.SIGKILL))
 main(sys.argv[1:])
