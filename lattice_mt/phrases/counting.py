@@ -105,7 +105,8 @@ def count_shard(corpus: Corpus, lm_estimate: LmEstimate, shard: SourceShard) -> 
 
 def best_translations(source: np.ndarray, pairs: np.ndarray, limit: int) -> np.ndarray:
     """The numbers of the best few pairs for each source phrase, in the order of the table."""
-    cost = pairs["scores"] @ _RANKING + _RANKING_LM * pairs["lm_estimate"] + _RANKING_WORDS * pairs["length"]
+    cost = np.einsum("ns,s", pairs["scores"], _RANKING)  # `@` would wake BLAS, whose idle threads spin
+    cost = cost + _RANKING_LM * pairs["lm_estimate"] + _RANKING_WORDS * pairs["length"]
     steps = np.clip(cost * 4096 + 2**30, 0, 2**31 - 1).astype(np.int64)  # one integer key sorts far faster than two
     order = np.argsort(source.astype(np.int64) << 32 | steps, kind="stable")
     ordered, kept = source[order], np.ones(len(order), bool)

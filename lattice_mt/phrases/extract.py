@@ -12,20 +12,18 @@ OCCURRENCE = np.dtype([("start", "<i4"), ("target", "<i4"), ("length", "u1"), ("
 
 def extract(source: Side, target: Side, length: int, longest_target: int, starts: np.ndarray) -> np.ndarray:
     """Every occurrence of a phrase pair that has `length` source words from one of `starts`, which are in order."""
-    sentences = np.searchsorted(source.offsets, starts, "right") - 1
     found = np.empty(2 * len(starts), OCCURRENCE)  # nearly always enough; what is unwritten costs nothing
-    while (count := _extract(source, target, length, longest_target, starts, sentences, found)) > len(found):
+    while (count := _extract(source, target, length, longest_target, starts, found)) > len(found):
         found = np.empty(count, OCCURRENCE)
     return found[:count]
 
 
 @inner
-def _extract(
-    source: Side, target: Side, length: int, longest: int, starts: np.ndarray, sentences: np.ndarray, found: np.ndarray
-) -> int:
-    count = 0
+def _extract(source: Side, target: Side, length: int, longest: int, starts: np.ndarray, found: np.ndarray) -> int:
+    count = n = 0
     for number in range(len(starts)):
-        start, end, n = starts[number] + 0, starts[number] + length, sentences[number]
+        start, end = starts[number] + 0, starts[number] + length
+        n = _sentence_at(source.offsets, start, n)
         if end > source.offsets[n + 1]:
             continue
         low, high = _linked_range(source, start, end)
@@ -52,6 +50,18 @@ def _extract(
                     one.start, one.target, one.length, one.into, one.out = number, first, last - first, into, out
                 count += 1
     return count
+
+
+@inner
+def _sentence_at(offsets: np.ndarray, position: int, n: int) -> int:
+    """Searches on from sentence `n`, in strides that grow, since the next start may be near or far."""
+    stride = 1
+    while stride:
+        if n + stride < len(offsets) and offsets[n + stride] <= position:
+            n, stride = n + stride, 2 * stride
+        else:
+            stride //= 2
+    return n
 
 
 @inner
