@@ -101,8 +101,11 @@ class _Job:
             raise error
 
     def _share(self) -> Any:
-        _await_workers(self.client)
-        return self.client.scatter([self.work], hash=False)[0]
+        for _ in range(_ATTEMPTS):
+            _await_workers(self.client)
+            with suppress(OSError):  # the worker died as it was being given the work
+                return self.client.scatter([self.work], hash=False)[0]
+        raise ConnectionError(_DEADLY)
 
     def _submit(self, parcel: _Parcel) -> Any:
         """None if the work has been lost."""

@@ -3,7 +3,7 @@
 import gc
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,6 +16,7 @@ from lattice_mt.align.reading import corpus_lines, number_pairs, read_links, spl
 from lattice_mt.align.words import align_sentences
 from lattice_mt.dictionary.read import Dictionary, Entry
 from lattice_mt.errors import InputError
+from lattice_mt.kernels import cluster_of
 from lattice_mt.progress import log, stage
 from lattice_mt.storage import shipped
 from lattice_mt.systems import weights
@@ -39,6 +40,7 @@ from lattice_mt.systems.training.steps import sharding_of, tokenize_pairs, train
 from lattice_mt.text.corpus import Sentences, occurrences, without_opening_capitals
 from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import Language, language
+from lattice_mt.text.packing import PackedPairs
 from lattice_mt.text.pairs import Pair
 
 _HELD_OUT = 400
@@ -57,7 +59,7 @@ def train(recipe: Recipe, out: str | Path) -> None:
     manifest = {"system": "pivot" if recipe.via else "phrases", "source": recipe.source, "target": recipe.target}
     with resumable(out, manifest | {"inputs": []}) as run:
         dev = read_own_pairs(recipe, run.folder, "dev", recipe.dev)
-        with _without_cycle_collection():
+        with nullcontext() if cluster_of(recipe.threads) else _without_cycle_collection():  # Dask does make cycles
             held_out = _build(recipe, run)
         if held_out:
             tune(recipe, run, held_out, _tune_on_corpus)
@@ -76,11 +78,12 @@ def _build(recipe: Recipe, run: Run) -> Sequence[Pair]:
         direct = read_own_pairs(recipe, folder, "direct pairs", recipe.direct)
         more_text = [*read_target_text(recipe, folder), *(pair.target for pair in direct)]
         rules, lm = read_rules(recipe, folder), read_lm(recipe, folder)
-        if recipe.links:
-            left, right, links, held_out = _read_linked(recipe, folder, middle, recipe.links)
-        else:
-            left, right, links, held_out = _read_text(recipe, run, middle, target)
+        corpus = _read_main(recipe, run, middle)
         dictionaries = read_dictionaries(recipe, folder)
+        if isinstance(corpus, PackedPairs):
+            corpus = _tokenized(recipe, run, corpus, middle, target)
+        left, right, links, held_out = corpus
+        del corpus
         right, capitalize = without_opening_capitals(right)
 
     # A dictionary beside the corpus teaches the phrase table, but is no text for a language model.
@@ -123,8 +126,7 @@ def _train_pivot(recipe: Recipe, run: Run, inputs: PivotInputs, text: Sentences)
     run.once("the pivot cascade", [codes, text, inputs.rules, inputs.method, *dictionaries], make)
 
 
-def _read_text(recipe: Recipe, run: Run, source: Language, target: Language) -> _Corpus:
-    pairs = read_corpus(recipe, run.folder, "corpus", recipe.corpus, source.code, sharding_of(recipe, run))
+def _tokenized(recipe: Recipe, run: Run, pairs: PackedPairs, source: Language, target: Language) -> _Corpus:
     size, held_out = len(pairs.lines), []
     # The default weights were tuned for English→Japanese, and can be far off for other languages.
     if (source.code, target.code) != ("en", "ja") and recipe.rounds and not recipe.dev and size >= 1000:
@@ -136,13 +138,16 @@ def _read_text(recipe: Recipe, run: Run, source: Language, target: Language) -> 
     return _Corpus(left, right, held_out=held_out)
 
 
-def _read_linked(recipe: Recipe, folder: Folder, source: Language, path: str | Path) -> _Corpus:
+def _read_main(recipe: Recipe, run: Run, source: Language) -> PackedPairs | _Corpus:
     """With links, the corpus is taken as `align` takes it: already tokenized, line for line."""
+    folder = run.folder
+    if not recipe.links:
+        return read_corpus(recipe, folder, "corpus", recipe.corpus, source.code, sharding_of(recipe, run))
     lines = corpus_lines(recipe.corpus, recipe.encoding)
     left, right = number_pairs((source.keys(split_tokens(one)), other) for one, other in lines)
-    links = read_links(path, left, right, recipe.encoding)
+    links = read_links(recipe.links, left, right, recipe.encoding)
     record_input(recipe, folder, "corpus", recipe.corpus, f"{len(left):,} tokenized pairs")
-    record_input(recipe, folder, "links", [path], f"{len(links.source):,} links")
+    record_input(recipe, folder, "links", [recipe.links], f"{len(links.source):,} links")
     return _Corpus(left, right, links)
 
 
