@@ -22,7 +22,10 @@ from lattice_mt.progress import log
 PATIENCE = 120  # seconds that a cluster may be without workers
 _ATTEMPTS = 4  # at one task
 _DEADLY = "one task killed several workers; give them more memory, or lower --memory"
-_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "1 PB"}  # a shard is large on purpose
+_SETTINGS = {
+    "distributed.admin.large-graph-warning-threshold": "1 PB",  # a shard is large on purpose
+    "distributed.admin.low-level-log-length": 0,  # or Dask keeps its last thousand messages, and the shards in them
+}
 
 
 class Portable:

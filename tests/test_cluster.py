@@ -1,5 +1,6 @@
 """On a real cluster of processes, which listens on 127.0.0.1 alone."""
 
+import gc
 import json
 import os
 import signal
@@ -51,6 +52,12 @@ def test_work_runs_elsewhere_and_keeps_its_order(cluster):
     items = [(len, f"work-{n}") for n in range(100)]  # Dask would take such a tuple for a call
     results = list(spread(lambda item: (item, os.getpid()), iter(items), cluster, group=3))
     assert [item for item, _ in results] == items and os.getpid() not in {pid for _, pid in results}
+
+
+def test_finished_tasks_are_let_go(cluster):
+    assert sum(cluster.map(len, (["a"] for _ in range(100)))) == 100
+    gc.collect()
+    assert sum(isinstance(one, clusters._Parcel) for one in gc.get_objects()) < 20
 
 
 def test_a_local_cluster_listens_to_this_machine_alone(cluster):
