@@ -8,18 +8,22 @@ __version__ = "0.1.0"
 # Each name is imported on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
     "CharacterRecipe": "systems.training.characters",
+    "Edit": "dictionary.glossary",
     "InputError": "errors",
     "Lattice": "fst.lattice",
     "Recipe": "systems.training.recipe",
     "Translator": "systems.translator",
+    "align": "align",
+    "analyze": "grammar.korean",
+    "compare": "metrics.scoring",
+    "compile_grammar": "grammar.loading",
+    "conjugate": "grammar.korean",
+    "connect": "cluster",
+    "load_grammar": "grammar.loading",
+    "score": "metrics.scoring",
     "table_system": "systems.tables.system",
     "train": "systems.training.words",
     "train_characters": "systems.training.characters",
-    "align": "align",
-    "analyze": "grammar.korean",
-    "compile_grammar": "grammar.loading",
-    "conjugate": "grammar.korean",
-    "load_grammar": "grammar.loading",
 }
 __all__ = list(_HOMES)
 

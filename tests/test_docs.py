@@ -26,6 +26,7 @@ from textwrap import dedent
 
 import pytest
 
+import lattice_mt
 from lattice_mt.cli import COMMANDS, _parse
 from lattice_mt.grammar.loading import compile_grammar
 
@@ -272,6 +273,11 @@ def test_links_lead_somewhere(page):
         target = page.parent / name if name else page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def test_the_python_page_has_every_public_name():
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    assert [name for name in lattice_mt.__all__ if f"`{name}`" not in page or not getattr(lattice_mt, name)] == []
 
 
 def test_every_example_file_is_described():
