@@ -6,7 +6,8 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-ORDER = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)
+TABLE = (ROOT / "docs/architecture.md").read_text("utf-8").partition("| Package |")[2].partition("\n\n")[0]
+ORDER = re.findall(r"^\| `(\w+)` \|", TABLE, re.M)
 SOURCE = ROOT / "lattice_mt"
 
 
@@ -28,7 +29,7 @@ def rank(name):
 
 
 def test_every_package_is_in_the_table():
-    assert {file.parent.name for file in SOURCE.glob("*/__init__.py")} <= set(ORDER)
+    assert {file.parent.name for file in SOURCE.glob("*/__init__.py")} == set(ORDER)
 
 
 def test_imports_follow_the_order():
