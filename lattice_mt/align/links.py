@@ -1,6 +1,6 @@
 """Links between the words of sentence pairs."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -28,11 +28,3 @@ def links_from_lists(sentences: Iterable[Iterable[tuple[int, int]]]) -> Links:
 def links_as_lists(links: Links) -> Iterator[list[tuple[int, int]]]:
     for start, end in pairwise(links.offsets.tolist()):
         yield list(zip(links.source[start:end].tolist(), links.target[start:end].tolist(), strict=True))
-
-
-def join_links(parts: Sequence[Links]) -> Links:
-    """The links of consecutive parts of a corpus, as one."""
-    parts = [links_from_lists([]), *parts]
-    sizes = np.concatenate([[0], *(np.diff(part.offsets) for part in parts)])
-    source, target = np.concatenate([part.source for part in parts]), np.concatenate([part.target for part in parts])
-    return Links(source, target, np.cumsum(sizes, dtype=np.int64))

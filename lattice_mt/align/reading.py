@@ -15,10 +15,9 @@ from lattice_mt.text.codes import LANGUAGE_NAMES
 from lattice_mt.text.corpus import Numbering, Sentences
 from lattice_mt.text.files import name_of, read_lines
 from lattice_mt.text.pairs import parallel_pairs
-from lattice_mt.text.tables import Row, header_columns, is_tmx, split_rows
+from lattice_mt.text.tables import SAMPLE_LINES, TITLE_LINES, Row, header_columns, is_tmx, split_rows
 
 _LINK = re.compile(r"([0-9]{1,9})([-p?])([0-9]{1,9})(?::[0-9.e-]+)?")
-_HEADING_LINES = 10
 _OTHER_LANGUAGES = ("ar", "arabic", "de", "german", "es", "spanish", "fr", "french", "ru", "russian", "zh", "chinese")
 
 LinkSet = set[tuple[int, int]]
@@ -125,7 +124,7 @@ def read_gold(path: str | Path, source: Sentences, target: Sentences, encoding: 
 def _rows(path: str | Path, encoding: str | None, languages: Sequence[str] = ()) -> Iterator[Row]:
     """As `read_rows`, except that beside `|||` a tab only parts tokens, and quotation marks are always tokens."""
     lines = read_lines(path, encoding, languages)
-    sample = list(islice(lines, 200))
+    sample = list(islice(lines, SAMPLE_LINES))
     if is_tmx(sample):
         return islice(split_rows(chain(sample, lines), name_of(path)), 1, None)  # the header is no pair
     if 2 * sum("|||" in line for line in sample) <= sum(bool(line.strip()) for line in sample):
@@ -136,7 +135,7 @@ def _rows(path: str | Path, encoding: str | None, languages: Sequence[str] = ())
 
 def _without_heading(rows: Iterator[Row], name: str, languages: Sequence[str] = ()) -> Iterator[Row]:
     """Empties the header, and any title above the first pair. They stay as rows, so that nothing shifts."""
-    top = list(islice(rows, _HEADING_LINES))
+    top = list(islice(rows, TITLE_LINES))
     first = next((at for at, row in enumerate(top) if any(row.cells[1:])), 0)
     has_header = bool(top) and _is_header(top[first].cells, languages)
     for at, (line, cells) in enumerate(top[: first + has_header]):

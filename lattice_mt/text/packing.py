@@ -1,4 +1,4 @@
-"""A corpus's text in a few flat arrays, which take a third of the room of Python's strings, and can lie on disk."""
+"""A corpus's text in a few flat arrays, which are smaller than Python's strings, and can lie on disk."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass

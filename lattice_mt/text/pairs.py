@@ -9,9 +9,7 @@ from typing import NamedTuple
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.files import name_of, read_lines
-from lattice_mt.text.tables import TITLE_LINES, Row, header_columns, is_tmx, read_rows
-
-_SAMPLE_LINES = 200
+from lattice_mt.text.tables import SAMPLE_LINES, TITLE_LINES, Row, header_columns, is_tmx, read_rows
 
 
 class Pair(NamedTuple):
@@ -94,7 +92,7 @@ def _without_titles(rows: list[Row], source: str, target: str, name: str) -> lis
 
 def _check_side(path: str | Path, lines: Iterator[str]) -> Iterator[str]:
     """`lines`, unless they are a table. Two tables of one length would pass for the two sides of a corpus."""
-    sample = list(islice(lines, _SAMPLE_LINES))
+    sample = list(islice(lines, SAMPLE_LINES))
     filled = [line.strip() for line in sample if line.strip()]
     marks = ["\t", "|||", *([",", ";"] if ".csv" in Path(path).suffixes else [])]
     if is_tmx(sample) or any(sum(mark in line for line in filled) > 0.9 * len(filled) for mark in marks):

@@ -12,7 +12,7 @@ from lattice_mt.text.codes import LANGUAGE_NAMES
 from lattice_mt.text.files import name_of, read_lines
 
 TITLE_LINES = 10  # the most that may stand above a header
-_SAMPLE_LINES = 200
+SAMPLE_LINES = 200  # that tell how a file is laid out
 _OPENERS = frozenset('=+-@"＝＋－＠')
 _NUMBER = r"-[0-9.]+(e[-+][0-9]+)?"
 _QUOTED_CELL = re.compile(r'"(?:[^"]|"")*"')
@@ -31,7 +31,7 @@ def read_rows(path: str | Path, encoding: str | None = None, languages: Sequence
 def split_rows(lines: Iterable[str], name: str, languages: Sequence[str] = ()) -> Iterator[Row]:
     """A translation memory is a table too: a header, then a column for each of `languages`, or of its own."""
     lines = iter(lines)
-    sample = list(islice(lines, _SAMPLE_LINES))
+    sample = list(islice(lines, SAMPLE_LINES))
     if is_tmx(sample):
         from lattice_mt.text.tmx import tmx_rows  # XML is slow to import
 

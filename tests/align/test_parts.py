@@ -9,10 +9,11 @@ import pytest
 from lattice_mt.align import joint
 from lattice_mt.align.cells import marked_links, row_widths, row_winners, split_batches, transposed
 from lattice_mt.align.classes import word_classes
-from lattice_mt.align.links import join_links, links_as_lists, links_from_lists
+from lattice_mt.align.links import links_as_lists, links_from_lists
 from lattice_mt.align.pairs import NO_PAIRS, UNSEEN, PairValues, Tally, cell_slots, index_corpus
 from lattice_mt.align.reading import number_pairs
 from lattice_mt.align.symmetrize import RULES, symmetrized
+from lattice_mt.align.words import Alignment, _end_to_end
 from lattice_mt.text.corpus import number_words
 
 
@@ -49,7 +50,8 @@ def test_a_tally_adds_up():
 def test_batches_keep_every_pair_in_order():
     source, target = random_corpus(1)
     batches = split_batches(source, target, 40)
-    links = join_links([marked_links(batch, np.ones(batch.cell_offsets[-1], bool))[0] for batch in batches])
+    parts = (marked_links(batch, np.ones(batch.cell_offsets[-1], bool)) for batch in batches)
+    links = _end_to_end(Alignment(own, np.ones(len(cells), np.float32)) for own, cells in parts).links
     assert len(batches) > 3
     assert list(links_as_lists(links)) == [
         list(product(range(a), range(b))) for a, b in zip(source.lengths, target.lengths, strict=True)

@@ -32,8 +32,8 @@ _SENTENCES_AT_ONCE = 2000
 def tokenize_pairs(
     pairs: PackedPairs, source: Language, target: Language, threads: Threads, limit: int = MAX_PAIR_TOKENS
 ) -> tuple[Sentences, Sentences]:
-    left = tokenize_all(pairs.source, source.lookup_form, source.code, threads)
-    right = tokenize_all(pairs.target, target.tokenize, target.code, threads)
+    left = _tokenize_all(pairs.source, source.lookup_form, source.code, threads)
+    right = _tokenize_all(pairs.target, target.tokenize, target.code, threads)
     usable = (np.minimum(left.lengths, right.lengths) > 0) & (np.maximum(left.lengths, right.lengths) <= limit)
     if not usable.any():
         raise InputError(f"no pair has from 1 to {limit} tokens a side; split the corpus into sentences")
@@ -43,7 +43,7 @@ def tokenize_pairs(
     return left.select(usable), right.select(usable)
 
 
-def tokenize_all(texts: Sequence[str], tokenize: Callable[[str], list[str]], code: str, threads: Threads) -> Sentences:
+def _tokenize_all(texts: Sequence[str], tokenize: Callable[[str], list[str]], code: str, threads: Threads) -> Sentences:
     starts = range(0, len(texts), _SENTENCES_AT_ONCE)
     chunks = (texts[start : start + _SENTENCES_AT_ONCE] for start in starts)
     parts = in_processes(partial(_tokenize, tokenize), chunks, threads, group=1)
