@@ -19,15 +19,15 @@ from pathlib import Path
 import numpy as np
 from measuring import LATTICE_MT, Cost, parser_for, run
 
-from lattice_mt.align.cells import marked_links, split_batches
+from lattice_mt.align.aligner import Aligner, Directions, apply_aligner, train_aligner
 from lattice_mt.align.evaluation import accuracy
-from lattice_mt.align.ibm_training import training_stages
-from lattice_mt.align.pairs import NO_PAIRS
 from lattice_mt.align.reading import Gold, corpus_lines, number_pairs, read_gold, read_links
-from lattice_mt.align.symmetrize import symmetrized
-from lattice_mt.align.tree_model import Terms
-from lattice_mt.align.trees import parse_heads, read_heads
-from lattice_mt.align.words import Aligner, Directions, apply_aligner, train_aligner
+from lattice_mt.align.trees.model import Terms
+from lattice_mt.align.words.cells import marked_links, split_batches
+from lattice_mt.align.words.ibm_training import training_stages
+from lattice_mt.align.words.pairs import NO_PAIRS
+from lattice_mt.align.words.symmetrize import symmetrized
+from lattice_mt.syntax.trees import parse_heads, read_heads
 from lattice_mt.text.files import read_lines
 
 TUNING_PAIRS = 100

@@ -21,8 +21,8 @@ from lattice_mt.fst.formats import to_plf
 from lattice_mt.fst.hashing import follow
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.metrics.scoring import score
+from lattice_mt.model.folder import open_folder
 from lattice_mt.phrases.moses import COLUMNS, table_lines
-from lattice_mt.systems.folder import open_folder
 from lattice_mt.systems.moses import export_moses
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.saving import load_cascade

@@ -16,17 +16,17 @@ import measuring
 from measuring import LATTICE_MT, median_run, parser_for
 
 from lattice_mt.metrics.scoring import compare, score
-from lattice_mt.systems import weights
-from lattice_mt.systems.folder import open_folder
+from lattice_mt.model import weights
+from lattice_mt.model.folder import open_folder
 from lattice_mt.systems.loading import load_system
 from lattice_mt.systems.phrasal import sentence_stages
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.saving import load_cascade
-from lattice_mt.systems.training.recipe import Recipe
 from lattice_mt.systems.translator import Translator
 from lattice_mt.text import generic, vietnamese
 from lattice_mt.text.languages import language
 from lattice_mt.text.pairs import read_pairs
+from lattice_mt.training.recipe import Recipe
 
 DICTIONARIES = ["vnedict.txt", "ovdp/star_vietanh.ifo", "fvdp-en-vi.txt.gz", "wiktionary-vi-en.tsv"]
 ENGLISH = language("en")

@@ -1,6 +1,6 @@
 """Tunes the weights that price arcs while a pivot lattice is built, against true pivot sentences.
 
-It prints `LATTICE` for lattice_mt/systems/weights.py. Users have no such sentences, so `train` leaves these alone.
+It prints `LATTICE` for lattice_mt/model/weights.py. Users have no such sentences, so `train` leaves these alone.
 
     python benchmarks/pivot_weights.py --data DIR --model vi-ja
 """
@@ -13,20 +13,20 @@ from pathlib import Path
 import numpy as np
 from measuring import parser_for
 
+from lattice_mt.compute.kernels import in_threads
 from lattice_mt.decode import features as search
 from lattice_mt.decode.decoder import Decoder, decode
 from lattice_mt.decode.options import Pruning
 from lattice_mt.decode.quality import statistics
 from lattice_mt.decode.tuning import Candidates, tune
 from lattice_mt.fst.symbols import Symbols
-from lattice_mt.kernels import in_threads
 from lattice_mt.lm.acceptor import LanguageModel
 from lattice_mt.lm.ngrams import SPECIAL_WORDS
+from lattice_mt.model.folder import open_folder
+from lattice_mt.model.weights import LATTICE
 from lattice_mt.phrases.table import PHRASE, PhraseTable, Trie, assemble
-from lattice_mt.systems.folder import open_folder
 from lattice_mt.systems.pivot import features
 from lattice_mt.systems.pivot.saving import load_cascade
-from lattice_mt.systems.weights import LATTICE
 from lattice_mt.text.pairs import read_pairs
 
 # A pivot reference cannot judge arcs that skip the pivot, and has too few of the rest.

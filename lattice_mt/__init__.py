@@ -1,31 +1,36 @@
 """Finite-state translation for language pairs that have no sentence-aligned corpus."""
 
+import sys
 from importlib import import_module
 from typing import Any
+
+from lattice_mt.moved import OldPaths
 
 __version__ = "0.1.0"
 
 # Each name is imported on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
-    "CharacterRecipe": "systems.training.characters",
+    "CharacterRecipe": "training.characters",
     "Edit": "dictionary.glossary",
     "InputError": "errors",
     "Lattice": "fst.lattice",
-    "Recipe": "systems.training.recipe",
+    "Recipe": "training.recipe",
     "Translator": "systems.translator",
     "align": "align",
     "analyze": "grammar.korean",
     "compare": "metrics.scoring",
     "compile_grammar": "grammar.loading",
     "conjugate": "grammar.korean",
-    "connect": "cluster",
+    "connect": "compute.cluster",
     "load_grammar": "grammar.loading",
     "score": "metrics.scoring",
     "table_system": "systems.tables.system",
-    "train": "systems.training.words",
-    "train_characters": "systems.training.characters",
+    "train": "training.words",
+    "train_characters": "training.characters",
 }
 __all__ = list(_HOMES)
+
+sys.meta_path.insert(0, OldPaths())
 
 
 def __getattr__(name: str) -> Any:

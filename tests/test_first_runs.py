@@ -7,7 +7,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from lattice_mt.systems import default
+from lattice_mt.training import default
 
 STORED = Path(__file__).parent / "fixtures" / "format-1"
 
@@ -43,7 +43,9 @@ def test_two_processes_share_an_empty_cache(tmp_path):
 
 def test_kernels_are_cached_with_us_or_not_at_all_when_numba_has_no_folder(tmp_path):
     (tmp_path / "__pycache__").touch()  # a file in a folder's place stops even root from writing there
-    (tmp_path / "sums.py").write_text("from lattice_mt.kernels import kernel\nprint(kernel(lambda n: n + 1)(1))\n")
+    (tmp_path / "sums.py").write_text(
+        "from lattice_mt.compute.kernels import kernel\nprint(kernel(lambda n: n + 1)(1))\n"
+    )
     blocked = str(tmp_path / "__pycache__")
     for cache in (blocked, str(tmp_path / "cache")):
         places = {"HOME": blocked, "XDG_CACHE_HOME": blocked, "NUMBA_CACHE_DIR": "", "LATTICE_MT_CACHE": cache}

@@ -19,10 +19,9 @@ from pathlib import Path
 import pytest
 
 from lattice_mt import InputError, Translator, compile_grammar
+from lattice_mt.align.aligner import train_aligner
 from lattice_mt.align.reading import corpus_lines, number_pairs, read_gold, read_links
 from lattice_mt.align.saving import load_aligner, save_aligner
-from lattice_mt.align.trees import read_heads
-from lattice_mt.align.words import train_aligner
 from lattice_mt.dictionary.glossary import read_glossary
 from lattice_mt.dictionary.read import read_dictionary
 from lattice_mt.fst.machine import read_machine
@@ -30,6 +29,7 @@ from lattice_mt.fst.symbols import Symbols
 from lattice_mt.lm.acceptor import compile_model
 from lattice_mt.lm.arpa import read_arpa
 from lattice_mt.metrics.references import read_references
+from lattice_mt.syntax.trees import read_heads
 from lattice_mt.systems.moses import import_moses
 from lattice_mt.systems.pivot.rulebook import read_rulebook
 from lattice_mt.systems.tables.tables import load_tables

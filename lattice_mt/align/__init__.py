@@ -1,7 +1,7 @@
 """Word alignment: IBM Models 1 to 5, the HMM, dependency trees, and the rules that join two directions.
 
 The package can be called as its own function `align`, so that `from lattice_mt import align` works in any order of
-imports. `words` has the rest: training once, aligning new text, trees and link probabilities.
+imports. `aligner` has the rest: training once, aligning new text, trees and link probabilities.
 """
 
 import sys
@@ -15,9 +15,9 @@ def align(pairs: Iterable[Sequence[str | Sequence[str]]], **options: Any) -> lis
 
     A sentence is a list of tokens, or a string with spaces between them. The options are `align_sentences`'s.
     """
+    from lattice_mt.align.aligner import align_sentences
     from lattice_mt.align.links import links_as_lists
     from lattice_mt.align.reading import number_pairs
-    from lattice_mt.align.words import align_sentences
 
     return list(links_as_lists(align_sentences(*number_pairs(pairs), **options)))
 

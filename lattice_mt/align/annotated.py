@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.align.aligner import Alignment
 from lattice_mt.align.reading import Gold, LinkSet, corpus_lines, number_pairs, read_gold, read_links
-from lattice_mt.align.trees import Heads, read_heads
-from lattice_mt.align.words import Alignment
+from lattice_mt.syntax.trees import Heads, read_heads
 from lattice_mt.text.corpus import Sentences
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from lattice_mt.align.fertility import MAX_FERTILITY
-from lattice_mt.align.ibm import FERTILE
-from lattice_mt.align.joint import JointModel
-from lattice_mt.align.pairs import PairValues
-from lattice_mt.align.words import Aligner, Alignment, Directions, apply_aligner, renumbered, translation_tables
-from lattice_mt.kernels import Threads
+from lattice_mt.align.aligner import Aligner, Alignment, Directions, apply_aligner, renumbered, translation_tables
+from lattice_mt.align.words.fertility import MAX_FERTILITY
+from lattice_mt.align.words.ibm import FERTILE
+from lattice_mt.align.words.joint import JointModel
+from lattice_mt.align.words.pairs import PairValues
+from lattice_mt.compute.kernels import Threads
 from lattice_mt.storage import replacing
 from lattice_mt.text.corpus import Sentences
 

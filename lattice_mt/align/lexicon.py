@@ -1,6 +1,6 @@
 """From a corpus to the links and tables that a dictionary is induced from."""
 
-from lattice_mt.align.words import DEFAULT_MODEL, apply_aligner, train_aligner, translation_tables
+from lattice_mt.align.aligner import DEFAULT_MODEL, apply_aligner, train_aligner, translation_tables
 from lattice_mt.dictionary.induction import AlignedCorpus
 from lattice_mt.text.corpus import Sentences
 

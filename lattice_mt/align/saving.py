@@ -9,16 +9,16 @@ from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from lattice_mt.align.classes import CLASSES
-from lattice_mt.align.fertility import MAX_FERTILITY, PLACEMENTS
-from lattice_mt.align.hmm import JUMPS
-from lattice_mt.align.ibm import DISTANCES, Directed
-from lattice_mt.align.joint import JointModel
-from lattice_mt.align.pairs import PairValues
-from lattice_mt.align.tree_model import COMMON_WORDS, Terms, TreeModel
-from lattice_mt.align.tree_phrases import MAX_PHRASE
-from lattice_mt.align.tree_search import CONTEXTS, RELATIONS
-from lattice_mt.align.words import WORD_MODELS, Aligner, Directions
+from lattice_mt.align.aligner import WORD_MODELS, Aligner, Directions
+from lattice_mt.align.trees.model import COMMON_WORDS, Terms, TreeModel
+from lattice_mt.align.trees.phrases import MAX_PHRASE
+from lattice_mt.align.trees.search import CONTEXTS, RELATIONS
+from lattice_mt.align.words.classes import CLASSES
+from lattice_mt.align.words.fertility import MAX_FERTILITY, PLACEMENTS
+from lattice_mt.align.words.hmm import JUMPS
+from lattice_mt.align.words.ibm import DISTANCES, Directed
+from lattice_mt.align.words.joint import JointModel
+from lattice_mt.align.words.pairs import PairValues
 from lattice_mt.errors import InputError
 from lattice_mt.storage import replacing
 

@@ -14,20 +14,29 @@ from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
-from lattice_mt.align import words
+from lattice_mt.align.aligner import (
+    DEFAULT_MODEL,
+    MODELS,
+    SYMMETRIZERS,
+    THRESHOLD,
+    Alignment,
+    apply_aligner,
+    check_rule,
+    train_aligner,
+)
 from lattice_mt.align.annotated import AnnotatedCorpus, AnnotatedPair, read_annotated
 from lattice_mt.align.evaluation import accuracy
 from lattice_mt.align.giza import write_giza
 from lattice_mt.align.reading import warn_if_untokenized
 from lattice_mt.align.saving import is_saved_aligner, load_aligner, save_aligner
-from lattice_mt.align.symmetrize import USUAL_RULE
-from lattice_mt.align.tree_model import Terms
-from lattice_mt.align.trees import parse_heads
+from lattice_mt.align.trees.model import Terms
+from lattice_mt.align.words.symmetrize import USUAL_RULE
 from lattice_mt.cli.checks import refuse_unused, spare_inputs
 from lattice_mt.cli.options import add_encoding, add_workers, fraction, whole_number, workers
+from lattice_mt.compute.kernels import Threads
 from lattice_mt.errors import InputError
-from lattice_mt.kernels import Threads
 from lattice_mt.storage import replacing
+from lattice_mt.syntax.trees import parse_heads
 from lattice_mt.text.corpus import Sentences
 
 _TRAINING = ("model", "dict", "no_relations", "no_votes", "save")
@@ -37,10 +46,10 @@ _ALIGNING = (*_TRAINING, "load", "symmetrize", "threshold", "trees", "parse", "g
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("corpus", nargs="+", metavar="CORPUS", help="`source ||| target` lines, two columns, or two parallel files")
-    add("--model", choices=words.MODELS, help=f"default: {words.DEFAULT_MODEL}, two HMMs trained to agree")
-    rules = f"{', '.join(words.SYMMETRIZERS)} (default: posterior for joint, or else {USUAL_RULE})"
-    add("--symmetrize", choices=words.SYMMETRIZERS, metavar="RULE", help=rules)
-    add("--threshold", type=fraction, metavar="P", help=f"for the posterior rule (default: {words.THRESHOLD})")
+    add("--model", choices=MODELS, help=f"default: {DEFAULT_MODEL}, two HMMs trained to agree")
+    rules = f"{', '.join(SYMMETRIZERS)} (default: posterior for joint, or else {USUAL_RULE})"
+    add("--symmetrize", choices=SYMMETRIZERS, metavar="RULE", help=rules)
+    add("--threshold", type=fraction, metavar="P", help=f"for the posterior rule (default: {THRESHOLD})")
     add("--dict", action="append", metavar="FILE", help="a dictionary to start from; may be repeated")
     add("--save", metavar="FILE", help="keep the trained aligner")
     add("--load", metavar="FILE", help="use a saved aligner, and do not train")
@@ -103,7 +112,7 @@ def _check(arguments: argparse.Namespace) -> None:
 
 def _check_model(arguments: argparse.Namespace, model: str, rule: str | None) -> None:
     has_trees = arguments.trees or arguments.parse
-    words.check_rule(model, rule)
+    check_rule(model, rule)
     if model == "tree" and not has_trees:
         raise InputError("the tree model needs trees; add --trees SRC.conllu TGT.conllu, or --parse en ja")
     if model != "tree" and (has_trees or arguments.no_relations or arguments.no_votes):
@@ -117,7 +126,7 @@ def _check_model(arguments: argparse.Namespace, model: str, rule: str | None) ->
 def _aligned(arguments: argparse.Namespace, corpus: AnnotatedCorpus, threads: Threads) -> AnnotatedCorpus:
     source, target, heads = corpus.source, corpus.target, corpus.heads
     aligner = load_aligner(arguments.load) if arguments.load else None
-    usual_model = "tree" if arguments.trees or arguments.parse else words.DEFAULT_MODEL
+    usual_model = "tree" if arguments.trees or arguments.parse else DEFAULT_MODEL
     model = aligner.model if aligner else arguments.model or usual_model
     rule = arguments.symmetrize or (None if arguments.threshold is None else "posterior")
     _check_model(arguments, model, rule)
@@ -125,7 +134,7 @@ def _aligned(arguments: argparse.Namespace, corpus: AnnotatedCorpus, threads: Th
     entries = [entry for path in arguments.dict or () for entry in _entries(path, source, target, arguments.encoding)]
     if arguments.parse:
         heads = parse_heads(source, arguments.parse[0]), parse_heads(target, arguments.parse[1])
-    aligner = aligner or words.train_aligner(
+    aligner = aligner or train_aligner(
         source,
         target,
         model,
@@ -140,8 +149,8 @@ def _aligned(arguments: argparse.Namespace, corpus: AnnotatedCorpus, threads: Th
         save_aligner(aligner, arguments.save)
     if arguments.giza:
         write_giza(Path(arguments.giza), aligner, source, target, threads)
-    threshold = words.THRESHOLD if arguments.threshold is None else arguments.threshold
-    found = words.apply_aligner(aligner, source, target, rule, threshold=threshold, heads=heads, threads=threads)
+    threshold = THRESHOLD if arguments.threshold is None else arguments.threshold
+    found = apply_aligner(aligner, source, target, rule, threshold=threshold, heads=heads, threads=threads)
     return corpus._replace(found=found, heads=heads)
 
 
@@ -151,7 +160,7 @@ def _entries(path: str, source: Sentences, target: Sentences, encoding: str | No
     return dictionary_pairs(path, source, target, encoding)
 
 
-def _link_lines(found: words.Alignment, with_probabilities: bool) -> Iterator[str]:
+def _link_lines(found: Alignment, with_probabilities: bool) -> Iterator[str]:
     layout = "{}-{}:{:.3f}" if with_probabilities else "{}-{}"
     for start, end in pairwise(found.links.offsets.tolist()):
         columns = (column[start:end].tolist() for column in (*found.links[:2], found.probabilities))

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from lattice_mt.errors import InputError
-from lattice_mt.systems.default import built_default_model
-from lattice_mt.systems.folder import MANIFEST, Folder, open_folder
+from lattice_mt.model.folder import MANIFEST, Folder, open_folder
+from lattice_mt.training.default import built_default_model
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

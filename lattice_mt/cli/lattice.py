@@ -21,8 +21,8 @@ from lattice_mt.fst.drawing import draw_lattice
 from lattice_mt.fst.formats import to_att, to_plf
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.storage import replacing
-from lattice_mt.systems.pivot.training import dictionary_cascade
 from lattice_mt.systems.translation import Stages, pick_stage
+from lattice_mt.training.pivot import dictionary_cascade
 
 FORMATS = ("fst", "att", "plf", "dot", "svg", "png")
 MAX_LINE_LENGTH = 10_000  # characters; a line is one lattice, and is not split into sentences

@@ -10,10 +10,10 @@ import sys
 
 import numpy as np
 
+from lattice_mt.align.aligner import DEFAULT_MODEL, WORD_MODELS
 from lattice_mt.align.lexicon import aligned_corpus
 from lattice_mt.align.reading import corpus_lines, number_pairs, read_links, warn_if_untokenized
 from lattice_mt.align.running_text import read_running_text
-from lattice_mt.align.words import DEFAULT_MODEL, WORD_MODELS
 from lattice_mt.cli.options import add_encoding, add_threads, fraction, given, whole_number
 from lattice_mt.dictionary.breakdown import breakdown_lines, dictionary_judge, verdicts_of
 from lattice_mt.dictionary.induction import PRUNINGS, AlignedCorpus, Cutoffs, induce, lexicon_lines

@@ -13,7 +13,7 @@ from lattice_mt.progress import log
 from lattice_mt.text.files import NOT_TEXT, STANDARD_INPUT, read_lines, split_lines
 
 if TYPE_CHECKING:
-    from lattice_mt.kernels import Threads
+    from lattice_mt.compute.kernels import Threads
 
 
 def whole_number(least: int, most: int) -> Callable[[str], int]:
@@ -42,7 +42,7 @@ def workers(arguments: argparse.Namespace) -> "AbstractContextManager[Threads]":
     """What the options of `add_workers` name, for as long as the block lasts."""
     if arguments.cluster is None:
         return nullcontext(arguments.threads)
-    from lattice_mt.cluster import connect
+    from lattice_mt.compute.cluster import connect
 
     return connect(arguments.cluster, arguments.threads)
 

@@ -10,20 +10,20 @@ import sys
 from collections.abc import Iterable
 from contextlib import ExitStack
 
+from lattice_mt.align.aligner import DEFAULT_MODEL
 from lattice_mt.align.documents.cutting import excerpts
 from lattice_mt.align.documents.order import describe_order, kendall_taus
+from lattice_mt.align.documents.paired import Paired, pair
 from lattice_mt.align.documents.pairing import METHODS
 from lattice_mt.align.documents.pieces import link_pieces
-from lattice_mt.align.symmetrize import USUAL_RULE
-from lattice_mt.align.words import DEFAULT_MODEL
+from lattice_mt.align.words.symmetrize import USUAL_RULE
 from lattice_mt.cli._documents import add_settings, settings_of
 from lattice_mt.cli.checks import output_format, spare_inputs
 from lattice_mt.cli.options import add_encoding, add_workers, workers
+from lattice_mt.compute.kernels import Threads
 from lattice_mt.dictionary.read import read_dictionary
 from lattice_mt.errors import InputError
-from lattice_mt.kernels import Threads
 from lattice_mt.storage import replacing
-from lattice_mt.systems.documents import Paired, pair
 from lattice_mt.text.documents import read_documents
 from lattice_mt.text.languages import language
 from lattice_mt.text.tables import csv_row, tsv_row

@@ -11,8 +11,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from lattice_mt.align.aligner import SYMMETRIZERS, WORD_MODELS
 from lattice_mt.align.documents.pairing import Settings
-from lattice_mt.align.words import SYMMETRIZERS, WORD_MODELS
 from lattice_mt.arguments import listed
 from lattice_mt.cli._documents import add_settings, settings_of
 from lattice_mt.cli.checks import refuse_unused
@@ -29,9 +29,9 @@ from lattice_mt.cli.options import (
 from lattice_mt.errors import InputError
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.expand import MAX_PATH_LENGTH
-from lattice_mt.systems.training.characters import CharacterRecipe, train_characters
-from lattice_mt.systems.training.recipe import Recipe
-from lattice_mt.systems.training.words import train
+from lattice_mt.training.characters import CharacterRecipe, train_characters
+from lattice_mt.training.recipe import Recipe
+from lattice_mt.training.words import train
 
 _INPUTS = ("corpus", "dict", "dev", "direct", "target_text", "lm", "links", "rules", "documents")
 _FOR_CHARACTERS = ("documents", *Settings._fields, "no_lexical_reordering", "tables", "drop_unknown")

@@ -26,9 +26,9 @@ from lattice_mt.cli.options import (
     whole_number,
     workers,
 )
+from lattice_mt.compute.forking import in_processes
 from lattice_mt.dictionary.glossary import read_glossary
 from lattice_mt.errors import InputError
-from lattice_mt.forking import in_processes
 from lattice_mt.progress import track
 from lattice_mt.systems.translation import Translation
 from lattice_mt.systems.translator import MAX_NBEST, Translator
@@ -82,7 +82,7 @@ def _translator(arguments: argparse.Namespace) -> Translator:
 
 def _for_workers(arguments: argparse.Namespace) -> Callable[[tuple[int, str]], str]:
     """Each worker opens the model for itself, and may have been started in any folder."""
-    from lattice_mt.cluster import Portable
+    from lattice_mt.compute.cluster import Portable
 
     paths = {name: os.path.abspath(path) for name, path in given(arguments, "model", "glossary").items()}
     tables = [os.path.abspath(path) for path in arguments.table]

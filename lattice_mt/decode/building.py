@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from lattice_mt.align.links import Links
+from lattice_mt.compute.shards import IN_MEMORY, Sharding
 from lattice_mt.decode.decoder import Decoder, lm_estimates
 from lattice_mt.lm.acceptor import Acceptor, LanguageModel
 from lattice_mt.lm.ngrams import UNKNOWN
 from lattice_mt.phrases.counting import LmEstimate, PhraseLimits
 from lattice_mt.phrases.estimate import estimate_phrases
-from lattice_mt.shards import IN_MEMORY, Sharding
 from lattice_mt.text.corpus import Sentences, occurrences
 
 

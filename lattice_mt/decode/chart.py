@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import inner
 from lattice_mt.decode.features import INTO, OUT
 from lattice_mt.decode.options import NONE, PIECE, STEP, Input, Problem, Walk, match_phrases, merge_equal_outputs
-from lattice_mt.kernels import inner
 from lattice_mt.phrases.table import MONOTONE, Phrases
 
 _ROOM_FOR_A_START = 6000  # steps or pieces; it bounds the work on a lattice with a great many paths

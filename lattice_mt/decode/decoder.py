@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import inner
 from lattice_mt.decode import features
 from lattice_mt.decode.chart import Chart, build_chart
 from lattice_mt.decode.options import NONE, Input, Problem, Pruning
@@ -14,7 +15,6 @@ from lattice_mt.decode.paths import Paths, add_features, best_paths
 from lattice_mt.decode.search import search
 from lattice_mt.fst.hashing import follow
 from lattice_mt.fst.lattice import Lattice
-from lattice_mt.kernels import inner
 from lattice_mt.lm.acceptor import NO_HISTORY, Acceptor, LanguageModel, walk
 from lattice_mt.phrases.table import ROOT, Phrases, PhraseTable
 

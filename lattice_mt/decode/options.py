@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import inner
 from lattice_mt.decode.features import COPIED, PHRASES, SUPPORT, WORDS
 from lattice_mt.decode.features import LM as LM_WEIGHT
 from lattice_mt.errors import InputError
 from lattice_mt.fst.hashing import follow, mix
 from lattice_mt.fst.lattice import Kind
-from lattice_mt.kernels import inner
 from lattice_mt.phrases.table import ROOT, SCORES, Phrases
 
 MAX_BEAM = 100_000

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import inner, kernel
 from lattice_mt.decode import features as f
 from lattice_mt.decode.chart import Chart
 from lattice_mt.decode.options import NONE
 from lattice_mt.decode.search import Graph, orientation
 from lattice_mt.fst.hashing import mix
 from lattice_mt.fst.lattice import Kind
-from lattice_mt.kernels import inner, kernel
 from lattice_mt.lm.acceptor import Acceptor, start_state, step, walk
 from lattice_mt.lm.ngrams import END
 from lattice_mt.phrases.table import Phrases

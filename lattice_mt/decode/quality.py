@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lattice_mt.compute.kernels import inner, kernel
 from lattice_mt.fst.hashing import mix
-from lattice_mt.kernels import inner, kernel
 
 BLEU_ORDER, CHRF_ORDER = 4, 6
 # For each order of each metric: n-grams matched, in the output, and in the reference.

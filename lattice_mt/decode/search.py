@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import Record, inner
 from lattice_mt.decode.chart import Chart
 from lattice_mt.decode.features import DISTORTION, LM
 from lattice_mt.decode.options import NONE, Pruning
 from lattice_mt.fst.hashing import mix
-from lattice_mt.kernels import Record, inner
 from lattice_mt.lm.acceptor import Acceptor, start_state, step, walk
 from lattice_mt.lm.ngrams import END
 from lattice_mt.phrases.table import LEFT, MONOTONE, RIGHT, SWAP

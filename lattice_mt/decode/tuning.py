@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import Threads, in_threads, kernel
 from lattice_mt.decode.quality import bleu, chrf, quality
-from lattice_mt.kernels import Threads, in_threads, kernel
 from lattice_mt.progress import log
 
 _RUNS = 4  # their results are averaged, which steadies MERT on a small dev set

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.kernels import kernel
+from lattice_mt.compute.kernels import kernel
 from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.tables import tsv_row
 

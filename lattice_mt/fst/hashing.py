@@ -5,8 +5,8 @@ A look-up touches one cache line, and the table is used straight from a memory-m
 
 import numpy as np
 
-from lattice_mt.kernels import inner
-from lattice_mt.shards import IN_MEMORY, Sharding, blocks
+from lattice_mt.compute.kernels import inner
+from lattice_mt.compute.shards import IN_MEMORY, Sharding, blocks
 
 SLOT = np.dtype([("key", "<i8"), ("next", "<i4"), ("cost", "<f4")])  # a key of 0 marks a free slot
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pynini
 
+from lattice_mt.compute.kernels import kernel
 from lattice_mt.fst.bulk import FST_ARC, all_arcs, make_fst
 from lattice_mt.fst.hashing import mix
 from lattice_mt.fst.lattice import Lattice
-from lattice_mt.kernels import kernel
 
 
 def determinize_and_prune(lattice: Lattice, margin: float) -> Lattice:

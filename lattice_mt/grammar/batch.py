@@ -11,10 +11,10 @@ import numpy as np
 import pynini
 import pywrapfst
 
+from lattice_mt.compute.kernels import inner, kernel
 from lattice_mt.fst.bulk import FST_ARC
 from lattice_mt.grammar.sizes import count_arcs
 from lattice_mt.grammar.symbols import CODAS, ONSETS, OTHER, VOWELS, Alphabet
-from lattice_mt.kernels import inner, kernel
 
 # A string that needs more than this is left to composition, which merges paths and copes with endless ones.
 _MOST_STEPS, _MOST_OUTPUTS, _LONGEST_OUTPUT = 20_000, 128, 256

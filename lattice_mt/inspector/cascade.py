@@ -12,8 +12,8 @@ from lattice_mt.fst.drawing import lattices
 from lattice_mt.fst.drawing.shapes import to_svg
 from lattice_mt.fst.lattice import Arc, Lattice
 from lattice_mt.inspector.ribbons import lay_out_output
+from lattice_mt.systems.glossary.steering import weights_of
 from lattice_mt.systems.phrasal import PhrasalSystem
-from lattice_mt.systems.steering import weights_of
 from lattice_mt.systems.translation import Segment, Stages, Translation, pick_stage
 from lattice_mt.systems.translator import Translator
 

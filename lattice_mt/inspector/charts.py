@@ -9,7 +9,7 @@ import numpy as np
 
 from lattice_mt.align.documents.order import SUITABLE
 from lattice_mt.fst.drawing.shapes import Box, Curve, Group, Pen, Picture, Shape, Text, circle, line, with_legend
-from lattice_mt.systems.bands import BandGrids
+from lattice_mt.systems.characters.bands import BandGrids
 
 _LEFT, _TOP, _WIDTH, _HEIGHT, _BETWEEN = 66, 40, 400, 260, 96
 _SHADES = 8

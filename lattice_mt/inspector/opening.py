@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from lattice_mt.align import words
+from lattice_mt.align.aligner import apply_aligner, train_aligner
 from lattice_mt.align.annotated import AnnotatedCorpus, read_annotated
 from lattice_mt.dictionary.glossary import read_glossary
 from lattice_mt.errors import InputError
@@ -12,8 +12,8 @@ from lattice_mt.grammar.loading import shipped_grammars
 from lattice_mt.inspector.sandbox import Sandbox
 from lattice_mt.inspector.server import MAX_EDITS
 from lattice_mt.inspector.workspace import EXAMPLES, FIRST_GRAMMAR, GrammarFile, Workspace
+from lattice_mt.model.folder import Folder, open_folder
 from lattice_mt.progress import log, stage
-from lattice_mt.systems.folder import Folder, open_folder
 from lattice_mt.systems.tables.joined import with_users_tables
 from lattice_mt.systems.tables.system import table_system
 from lattice_mt.systems.translator import Translator
@@ -105,8 +105,8 @@ def _open_corpus(contents: Contents) -> AnnotatedCorpus | None:
     corpus = read_annotated(contents.corpus, contents.links, contents.gold, contents.trees, contents.encoding)
     if corpus.found:
         return corpus
-    aligner = words.train_aligner(corpus.source, corpus.target)
-    return corpus._replace(found=words.apply_aligner(aligner, corpus.source, corpus.target))
+    aligner = train_aligner(corpus.source, corpus.target)
+    return corpus._replace(found=apply_aligner(aligner, corpus.source, corpus.target))
 
 
 def _fresh(name: str, taken: Container[str]) -> str:

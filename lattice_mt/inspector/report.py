@@ -7,9 +7,9 @@ from html import escape
 from pathlib import Path
 
 from lattice_mt import __version__
+from lattice_mt.compute.kernels import in_threads
 from lattice_mt.fst.drawing.shapes import printable
 from lattice_mt.inspector import cascade
-from lattice_mt.kernels import in_threads
 from lattice_mt.progress import track
 from lattice_mt.systems.translation import Translation
 from lattice_mt.systems.translator import Translator

@@ -21,8 +21,8 @@ from lattice_mt.fst.drawing.shapes import to_svg
 from lattice_mt.inspector import alignments, cascade, charts
 from lattice_mt.inspector.guard import Guard
 from lattice_mt.inspector.workspace import EXAMPLES, Workspace, named
-from lattice_mt.systems.bands import band_grids
-from lattice_mt.systems.steering import weights_of
+from lattice_mt.systems.characters.bands import band_grids
+from lattice_mt.systems.glossary.steering import weights_of
 from lattice_mt.systems.translator import MAX_SENTENCE_LENGTH, Translator
 
 STATIC = Path(__file__).with_name("static")

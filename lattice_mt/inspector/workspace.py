@@ -9,7 +9,7 @@ from lattice_mt.align.annotated import AnnotatedCorpus
 from lattice_mt.dictionary.glossary import Edit
 from lattice_mt.errors import InputError
 from lattice_mt.inspector.sandbox import Sandbox
-from lattice_mt.systems.folder import Folder
+from lattice_mt.model.folder import Folder
 from lattice_mt.systems.translator import Translator
 from lattice_mt.text.documents import Document
 

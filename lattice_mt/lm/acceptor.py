@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import pynini
 
+from lattice_mt.compute.kernels import inner
+from lattice_mt.compute.shards import IN_MEMORY, Sharding, blocks
 from lattice_mt.fst.hashing import SLOT, add_arcs, find_slot, list_arcs, slot_count
 from lattice_mt.fst.symbols import Symbols
-from lattice_mt.kernels import inner
 from lattice_mt.lm.ngrams import BEGIN, END, UNKNOWN, Level, NgramModel
-from lattice_mt.shards import IN_MEMORY, Sharding, blocks
 
 NO_HISTORY = 0
 FAILURE = np.dtype([("next", "<i4"), ("cost", "<f4")])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from lattice_mt.compute.shards import IN_MEMORY, Sharding, blocks
 from lattice_mt.lm.ngrams import BEGIN, END, SPECIAL_WORDS, UNKNOWN, Level, NgramModel
-from lattice_mt.shards import IN_MEMORY, Sharding, blocks
 from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.ngrams import number_ngrams
 

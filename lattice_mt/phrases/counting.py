@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import Record, inner, kernel
 from lattice_mt.fst.hashing import mix
-from lattice_mt.kernels import Record, inner, kernel
 from lattice_mt.phrases.extract import extract
 from lattice_mt.phrases.sides import Side
 from lattice_mt.phrases.table import ORIENTATIONS, PHRASE, SCORES

@@ -7,12 +7,12 @@ from itertools import pairwise, product
 import numpy as np
 
 from lattice_mt.align.links import Links
+from lattice_mt.compute.shards import IN_MEMORY, Sharding, accumulate, blocks
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.phrases.counting import Best, Corpus, LmEstimator, PhraseLimits, SourceShard, count_shard, shard_totals
 from lattice_mt.phrases.sides import Linked, bar, count_links, describe_sides, link_positions
 from lattice_mt.phrases.table import ORIENTATIONS, ROOT, PhraseTable, Trie, assemble
 from lattice_mt.progress import track
-from lattice_mt.shards import IN_MEMORY, Sharding, accumulate, blocks
 from lattice_mt.text.corpus import Sentences, occurrences
 from lattice_mt.text.ngrams import check_count, number_ngrams
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lattice_mt.kernels import inner
+from lattice_mt.compute.kernels import inner
 from lattice_mt.phrases.sides import EVERYWHERE, UNLINKED, Side
 from lattice_mt.phrases.table import LEFT, MONOTONE, RIGHT, SWAP
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_mt.align.links import Links
-from lattice_mt.align.pairs import PairValues, Tally, pair_table
-from lattice_mt.shards import IN_MEMORY, Sharding, accumulate, blocks
+from lattice_mt.align.words.pairs import PairValues, Tally, pair_table
+from lattice_mt.compute.shards import IN_MEMORY, Sharding, accumulate, blocks
 from lattice_mt.text.corpus import Sentences, occurrences
 from lattice_mt.text.ngrams import check_count
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pynini
 
+from lattice_mt.compute.shards import IN_MEMORY, Sharding, accumulate, blocks
 from lattice_mt.fst.hashing import follow, hash_arcs, list_arcs
 from lattice_mt.fst.symbols import Symbols
-from lattice_mt.shards import IN_MEMORY, Sharding, accumulate, blocks
 
 SCORES = (
     "phrase",  # -log p(target | source)

@@ -1,1 +1,1 @@
-"""Whole translators, each a short cascade of the other packages, and the folder that a model lives in."""
+"""Whole translators, each a short cascade of the other packages, and the `Translator` that runs any of them."""

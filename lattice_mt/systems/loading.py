@@ -1,23 +1,20 @@
 """From a model folder to the system that it describes."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from lattice_mt.decode.decoder import Decoder
-from lattice_mt.decode.options import Pruning
 from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Lattice
-from lattice_mt.lm.binary import load_kenlm
-from lattice_mt.systems.folder import MANIFEST, Folder, open_folder
-from lattice_mt.systems.phrasal import KENLM_FILE, PhrasalSystem, load_decoder, sentence_stages
+from lattice_mt.model.folder import MANIFEST, Folder, open_folder
+from lattice_mt.model.settings import check_settings
+from lattice_mt.systems.characters.system import load_characters
+from lattice_mt.systems.phrasal import PhrasalSystem, load_decoder, saved_system, sentence_stages
 from lattice_mt.systems.pivot.saving import load_cascade
-from lattice_mt.systems.settings import check_settings
 from lattice_mt.systems.translation import Stages
-from lattice_mt.text import characters, japanese
+from lattice_mt.text import japanese
 from lattice_mt.text.escapes import unescape
-from lattice_mt.text.languages import Language, language, tokenized
+from lattice_mt.text.languages import language, tokenized
 
 
 def load_system(path: str | Path) -> PhrasalSystem:
@@ -40,9 +37,9 @@ def system_of(folder: Folder) -> PhrasalSystem:
         case "characters" if "tables" in folder.manifest:
             from lattice_mt.systems.tables.joined import with_tables
 
-            return with_tables(_load_characters(folder), folder.manifest["tables"]["familiar"])
+            return with_tables(load_characters(folder), folder.manifest["tables"]["familiar"])
         case "characters":
-            return _load_characters(folder)
+            return load_characters(folder)
         case "tokenized":
             return _load_tokenized(folder)
     raise ValueError(f"no system is called {folder.manifest['system']!r}")
@@ -56,8 +53,8 @@ def _load_words(folder: Folder) -> PhrasalSystem:
 
     decoder = replace(load_decoder(folder), copy=copy)
     if folder.manifest["system"] == "pivot":
-        return _system(folder, source, target, load_cascade(folder).stages, decoder)
-    return _system(folder, source, target, partial(sentence_stages, source, decoder.table.source), decoder)
+        return saved_system(folder, source, target, load_cascade(folder).stages, decoder)
+    return saved_system(folder, source, target, partial(sentence_stages, source, decoder.table.source), decoder)
 
 
 def _load_tokenized(folder: Folder) -> PhrasalSystem:
@@ -69,30 +66,4 @@ def _load_tokenized(folder: Folder) -> PhrasalSystem:
         tokens = source.tokenize(sentence)
         return {"sentence": Lattice.from_tokens(tokens, [unescape(token) for token in tokens], decoder.table.source)}
 
-    return _system(folder, source, target, stages, decoder)
-
-
-def _load_characters(folder: Folder) -> PhrasalSystem:
-    latin, drop_unknown = folder.manifest["latin"], folder.manifest["drop unknown"]
-    source, target = (characters.character_language(folder.manifest[side], latin) for side in ("source", "target"))
-
-    def copy(word: str) -> list[str]:
-        return [] if drop_unknown and word not in (*characters.PLACEHOLDERS, characters.SPACE) else [word]
-
-    decoder = replace(load_decoder(folder), copy=copy, finish=partial(characters.restore, latin=latin))
-
-    def stages(sentence: str) -> Stages:
-        tokens = source.tokenize(sentence)
-        keys = source.keys(tokens)
-        return {"characters": replace(Lattice.from_tokens(keys, keys, decoder.table.source), source=tokens)}
-
-    return replace(_system(folder, source, target, stages, decoder), scored_units=characters.letters)
-
-
-def _system(
-    folder: Folder, source: Language, target: Language, stages: Callable[[str], Stages], decoder: Decoder
-) -> PhrasalSystem:
-    rerank = load_kenlm(folder.path / KENLM_FILE) if (folder.path / KENLM_FILE).exists() else None
-    weights = {name: float(value) for name, value in folder.manifest["weights"].items()}
-    pruning = Pruning(**folder.manifest["pruning"]).checked()
-    return PhrasalSystem(source, target, stages, decoder, weights, pruning, rerank, folder.manifest["capitalize"])
+    return saved_system(folder, source, target, stages, decoder)

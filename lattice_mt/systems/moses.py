@@ -15,10 +15,10 @@ from lattice_mt.lm.acceptor import compile_model, list_ngrams
 from lattice_mt.lm.arpa import arpa_lines, read_arpa
 from lattice_mt.lm.binary import is_kenlm_binary
 from lattice_mt.lm.ngrams import SPECIAL_WORDS
+from lattice_mt.model.folder import creating_folder, describe_input
 from lattice_mt.phrases.moses import COLUMNS, as_mslr, read_table, table_lines
 from lattice_mt.progress import log, stage, track
 from lattice_mt.storage import replacing
-from lattice_mt.systems.folder import creating_folder, describe_input
 from lattice_mt.systems.phrasal import PhrasalSystem, save_decoder
 from lattice_mt.text.escapes import escape, unescape
 from lattice_mt.text.files import read_lines

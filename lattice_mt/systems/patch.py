@@ -16,7 +16,7 @@ from lattice_mt.dictionary.read import Dictionary, Entry
 from lattice_mt.lm.acceptor import compile_model
 from lattice_mt.lm.arpa import read_arpa
 from lattice_mt.lm.binary import is_kenlm_binary, load_kenlm
-from lattice_mt.systems.folder import open_folder
+from lattice_mt.model.folder import open_folder
 from lattice_mt.systems.phrasal import load_lm
 from lattice_mt.text import japanese
 from lattice_mt.text.languages import Language

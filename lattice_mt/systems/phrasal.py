@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from lattice_mt.compute.kernels import Threads, in_threads
 from lattice_mt.decode import features
 from lattice_mt.decode.decoder import Decoder, Phrase, Search, decode
 from lattice_mt.decode.options import Pruning
@@ -13,11 +14,11 @@ from lattice_mt.decode.quality import statistics
 from lattice_mt.decode.tuning import Candidates, Tuned, tune
 from lattice_mt.fst.lattice import Kind, Lattice
 from lattice_mt.fst.symbols import Symbols
-from lattice_mt.kernels import Threads, in_threads
 from lattice_mt.lm.acceptor import Acceptor, LanguageModel
+from lattice_mt.lm.binary import load_kenlm
+from lattice_mt.model.folder import Folder
 from lattice_mt.phrases.table import Phrases, PhraseTable
 from lattice_mt.progress import track
-from lattice_mt.systems.folder import Folder
 from lattice_mt.systems.translation import Segment, Stages, Translation, pick_stage
 from lattice_mt.text import generic
 from lattice_mt.text.languages import Language
@@ -139,3 +140,13 @@ def load_decoder(folder: Folder, prefix: str = "") -> Decoder:
     source, target = (folder.symbols(prefix + name) for name in ("phrases.source", "phrases.target"))
     table = PhraseTable(source, target, folder.arrays(f"{prefix}phrases", Phrases))
     return Decoder(table, load_lm(folder, prefix), folder.array(f"{prefix}phrases.lm_ids"))
+
+
+def saved_system(
+    folder: Folder, source: Language, target: Language, stages: Callable[[str], Stages], decoder: Decoder
+) -> PhrasalSystem:
+    """The system of these parts, with the weights and settings of the model in `folder`."""
+    rerank = load_kenlm(folder.path / KENLM_FILE) if (folder.path / KENLM_FILE).exists() else None
+    weights = {name: float(value) for name, value in folder.manifest["weights"].items()}
+    pruning = Pruning(**folder.manifest["pruning"]).checked()
+    return PhrasalSystem(source, target, stages, decoder, weights, pruning, rerank, folder.manifest["capitalize"])

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lattice_mt.arguments import listed
+from lattice_mt.compute.forking import in_processes
 from lattice_mt.dictionary.glossary import Edit, read_glossary
 from lattice_mt.errors import InputError
-from lattice_mt.forking import in_processes
 from lattice_mt.fst.formats import from_plf
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.systems.loading import load_system
@@ -18,7 +18,7 @@ from lattice_mt.systems.translation import Stages, System, Translation, pick_sta
 from lattice_mt.text.files import split_lines
 
 if TYPE_CHECKING:
-    from lattice_mt.systems.steering import Steering
+    from lattice_mt.systems.glossary.steering import Steering
 
 MAX_NBEST = 1000
 MAX_SENTENCE_LENGTH = 1000  # characters; a longer sentence is translated in parts
@@ -35,7 +35,7 @@ class Translator:
     def load(cls, folder: str | Path | None = None) -> "Translator":
         """Opens a model. With no folder: the default Vietnamese→Japanese model, which is built on first use."""
         if folder is None:
-            from lattice_mt.systems.default import default_model
+            from lattice_mt.training.default import default_model
 
             folder = default_model()
         return cls(load_system(folder))
@@ -51,7 +51,7 @@ class Translator:
 
     def with_glossary(self, glossary: Mapping[str, str] | Iterable[Edit] | str | Path) -> "Translator":
         """The same model with these edits, with those of a file, or with these terms always so translated."""
-        from lattice_mt.systems.steering import steer
+        from lattice_mt.systems.glossary.steering import steer
 
         if isinstance(glossary, str | Path):
             glossary = read_glossary(glossary, self.system.source, self.system.target)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.shards import IN_MEMORY, Sharding, blocks
 from lattice_mt.errors import InputError
-from lattice_mt.shards import IN_MEMORY, Sharding, blocks
 from lattice_mt.text.corpus import Sentences
 
 MAX_COUNT = 2**31 - 1  # of anything that is numbered, since the numbers have 32 bits

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lattice_mt.shards import IN_MEMORY, Sharding
+from lattice_mt.compute.shards import IN_MEMORY, Sharding
 from lattice_mt.text.pairs import Pair
 
 _PAIRS_AT_ONCE = 10_000

@@ -7,12 +7,12 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from lattice_mt.align import ibm
-from lattice_mt.align.cells import Beliefs, split_batches
-from lattice_mt.align.classes import CLASSES
-from lattice_mt.align.fertility import LATER_WORDS, MAX_FERTILITY, MAX_LENGTH, PLACEMENTS, climb
-from lattice_mt.align.hmm import JUMPS, REACH, forward_backward
-from lattice_mt.align.pairs import PairValues, pair_table
+from lattice_mt.align.words import ibm
+from lattice_mt.align.words.cells import Beliefs, split_batches
+from lattice_mt.align.words.classes import CLASSES
+from lattice_mt.align.words.fertility import LATER_WORDS, MAX_FERTILITY, MAX_LENGTH, PLACEMENTS, climb
+from lattice_mt.align.words.hmm import JUMPS, REACH, forward_backward
+from lattice_mt.align.words.pairs import PairValues, pair_table
 from lattice_mt.text.corpus import number_words
 
 

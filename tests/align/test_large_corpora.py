@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from lattice_mt import InputError
-from lattice_mt.align import joint, pairs
-from lattice_mt.align.pairs import NO_PAIRS, PairValues, Tally, index_corpus
+from lattice_mt.align.aligner import train_aligner
 from lattice_mt.align.reading import number_pairs
-from lattice_mt.align.words import train_aligner
+from lattice_mt.align.words import joint, pairs
+from lattice_mt.align.words.pairs import NO_PAIRS, PairValues, Tally, index_corpus
 from lattice_mt.text.corpus import Sentences, number_words
 
 

@@ -6,14 +6,14 @@ from itertools import product
 import numpy as np
 import pytest
 
-from lattice_mt.align import joint
-from lattice_mt.align.cells import marked_links, row_widths, row_winners, split_batches, transposed
-from lattice_mt.align.classes import word_classes
+from lattice_mt.align.aligner import Alignment, _end_to_end
 from lattice_mt.align.links import links_as_lists, links_from_lists
-from lattice_mt.align.pairs import NO_PAIRS, UNSEEN, PairValues, Tally, cell_slots, index_corpus
 from lattice_mt.align.reading import number_pairs
-from lattice_mt.align.symmetrize import RULES, symmetrized
-from lattice_mt.align.words import Alignment, _end_to_end
+from lattice_mt.align.words import joint
+from lattice_mt.align.words.cells import marked_links, row_widths, row_winners, split_batches, transposed
+from lattice_mt.align.words.classes import word_classes
+from lattice_mt.align.words.pairs import NO_PAIRS, UNSEEN, PairValues, Tally, cell_slots, index_corpus
+from lattice_mt.align.words.symmetrize import RULES, symmetrized
 from lattice_mt.text.corpus import number_words
 
 

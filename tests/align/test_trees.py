@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from lattice_mt import InputError
+from lattice_mt.align.aligner import apply_aligner, train_aligner
 from lattice_mt.align.links import links_as_lists
 from lattice_mt.align.reading import number_pairs
 from lattice_mt.align.saving import load_aligner, save_aligner
-from lattice_mt.align.tree_model import Terms
-from lattice_mt.align.tree_phrases import known_phrases
-from lattice_mt.align.tree_search import CONTEXTS, FROM_ROOT, NULL, RELATIONS, SAME, STEPS, TreePair, search
-from lattice_mt.align.trees import conllu_text, projected_heads, read_heads, tree_fault
-from lattice_mt.align.words import apply_aligner, train_aligner
+from lattice_mt.align.trees.model import Terms
+from lattice_mt.align.trees.phrases import known_phrases
+from lattice_mt.align.trees.search import CONTEXTS, FROM_ROOT, NULL, RELATIONS, SAME, STEPS, TreePair, search
+from lattice_mt.syntax.trees import conllu_text, projected_heads, read_heads, tree_fault
 from lattice_mt.text.corpus import number_words
 
 

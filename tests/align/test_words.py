@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from lattice_mt import InputError, align
+from lattice_mt.align.aligner import MAX_LENGTH, WORD_MODELS, apply_aligner, train_aligner
 from lattice_mt.align.links import links_as_lists
 from lattice_mt.align.reading import number_pairs
 from lattice_mt.align.saving import load_aligner, save_aligner
-from lattice_mt.align.words import MAX_LENGTH, WORD_MODELS, apply_aligner, train_aligner
 
 
 @pytest.mark.parametrize("model", WORD_MODELS)

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from lattice_mt.align.trees import conllu_text
+from lattice_mt.syntax.trees import conllu_text
 
 LINES = [f"{n}a {m}b ||| {m}B! {n}A!" for n in range(8) for m in range(8)] + [f"{n}a ||| {n}A!" for n in range(8)]
 LINKS = ["0-1 1-0"] * 64 + ["0-0"] * 8

@@ -1,6 +1,6 @@
 import json
 
-from lattice_mt.cluster import Cluster
+from lattice_mt.compute.cluster import Cluster
 
 
 def test_a_cluster_finds_the_same_pairs(cli, cipher, tmp_path, monkeypatch):
@@ -18,6 +18,6 @@ def test_a_cluster_finds_the_same_pairs(cli, cipher, tmp_path, monkeypatch):
     here = cli(*command, "--report", tmp_path / "here.tsv")
     assert not sent
     there = cli(*command, "--report", tmp_path / "there.tsv", "--cluster", "local", "--threads", 2)
-    assert {"lattice_mt.align.documents.banded", "lattice_mt.align.joint"} <= set(sent)
+    assert {"lattice_mt.align.documents.banded", "lattice_mt.align.words.joint"} <= set(sent)
     assert there == here and "\t".join(texts[0][0]) in there.out
     assert (tmp_path / "there.tsv").read_bytes() == (tmp_path / "here.tsv").read_bytes()

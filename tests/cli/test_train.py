@@ -5,7 +5,7 @@ import pytest
 
 from lattice_mt import Translator
 from lattice_mt.storage import shipped
-from lattice_mt.systems.training import steps
+from lattice_mt.training import steps
 
 STARTER = shipped("data/starter-en-ja.tsv")
 ROWS = [line.split("\t") for line in STARTER.read_text("utf-8").splitlines()]

@@ -5,7 +5,8 @@ import sys
 import pynini
 import pytest
 
-from lattice_mt.systems import default, downloads
+from lattice_mt.model import downloads
+from lattice_mt.training import default
 
 CAT = "Tôi thích mèo."
 

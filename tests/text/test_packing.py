@@ -3,7 +3,7 @@ import tracemalloc
 
 import numpy as np
 
-from lattice_mt.shards import Sharding
+from lattice_mt.compute.shards import Sharding
 from lattice_mt.text import packing
 from lattice_mt.text.corpus import Numbering, number_words
 from lattice_mt.text.pairs import Pair, stream_pairs

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_mt.align.documents.banded import Band, band_around
+from lattice_mt.compute.kernels import kernel
 from lattice_mt.fst.hashing import mix
-from lattice_mt.kernels import kernel
 from lattice_mt.text.characters import PARAGRAPH, SPACE
 from lattice_mt.text.corpus import Sentences
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.kernels import Threads, cluster_of, in_threads, inner
-from lattice_mt.shards import Shard, Sharding
+from lattice_mt.compute.kernels import Threads, cluster_of, in_threads, inner
+from lattice_mt.compute.shards import Shard, Sharding
 from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.ngrams import check_count
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_mt.align.documents.banded import row_total
-from lattice_mt.kernels import inner, kernel
+from lattice_mt.compute.kernels import inner, kernel
 
 MOST = 4  # segments on one side of a bead
 TRUST = 0.7  # the share of a translation's characters that the table is expected to explain

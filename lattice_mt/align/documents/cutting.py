@@ -8,7 +8,7 @@ import numpy as np
 
 from lattice_mt.align.documents.anchors import Anchors
 from lattice_mt.align.documents.beads import Corridor, Side, best_beads
-from lattice_mt.kernels import Threads, in_threads
+from lattice_mt.compute.kernels import Threads, in_threads
 from lattice_mt.progress import track
 from lattice_mt.text.characters import PARAGRAPH, SPACE
 from lattice_mt.text.corpus import Sentences

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lattice_mt.align.links import Links
-from lattice_mt.align.symmetrize import NEIGHBOURS
-from lattice_mt.kernels import kernel
+from lattice_mt.align.words.symmetrize import NEIGHBOURS
+from lattice_mt.compute.kernels import kernel
 from lattice_mt.text.corpus import Sentences
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lattice_mt.align.links import Links
-from lattice_mt.kernels import kernel
+from lattice_mt.compute.kernels import kernel
 from lattice_mt.progress import log
 
 SUITABLE = 0.7  # below this median, a search that never reorders will do badly

@@ -17,8 +17,8 @@ from lattice_mt.align.documents.baseline import TermPair, dictionary_evidence, i
 from lattice_mt.align.documents.cutting import PIECE, Evidence, cut, odds_of
 from lattice_mt.align.documents.growing import grow_diag_final_and
 from lattice_mt.align.links import Links
+from lattice_mt.compute.kernels import Threads, in_threads
 from lattice_mt.errors import InputError
-from lattice_mt.kernels import Threads, in_threads
 from lattice_mt.progress import log, stage
 from lattice_mt.text.corpus import Sentences
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from lattice_mt.align.aligner import apply_aligner, train_aligner
 from lattice_mt.align.documents.baseline import induce_dictionary
 from lattice_mt.align.documents.pairing import BandModel
 from lattice_mt.align.links import Links
-from lattice_mt.align.words import apply_aligner, train_aligner
-from lattice_mt.kernels import Threads
+from lattice_mt.compute.kernels import Threads
 from lattice_mt.text.characters import PARAGRAPH, SPACE
 from lattice_mt.text.corpus import Sentences
 

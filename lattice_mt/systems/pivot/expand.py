@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import Record, inner, kernel
 from lattice_mt.fst.lattice import ARC, MAX_ARC_WORDS, MAX_ORIGINS, Kind, Lattice
-from lattice_mt.kernels import Record, inner, kernel
+from lattice_mt.model.settings import MAX_PATH_LENGTH
 from lattice_mt.systems.pivot import features as f
 from lattice_mt.systems.pivot.index import PhraseIndex, first_case, word_key
 
-MAX_PATH_LENGTH = 5
 _PER_SPAN = 8
 _PATH_MARGIN = 8.0  # paths this much worse than the lattice's best are not followed
 _REORDERED, _FUNCTION_WORD = int(Kind.REORDERED), int(Kind.FUNCTION_WORD)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import inner, kernel
 from lattice_mt.fst.hashing import mix
 from lattice_mt.fst.lattice import MAX_ARC_WORDS, Kind, Lattice
-from lattice_mt.kernels import inner, kernel
 from lattice_mt.lm.acceptor import Acceptor, start_state, step
 from lattice_mt.lm.ngrams import END, UNKNOWN
 from lattice_mt.systems.pivot import features as f

@@ -8,15 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import inner
+from lattice_mt.compute.shards import IN_MEMORY, Sharding, blocks
 from lattice_mt.fst.hashing import follow, hash_arcs, mix
 from lattice_mt.fst.lattice import MAX_ARC_WORDS
-from lattice_mt.kernels import inner
+from lattice_mt.model.records import CASE
 from lattice_mt.phrases.table import SCORES, Phrases, PhraseTable, Trie, list_trie
-from lattice_mt.shards import IN_MEMORY, Sharding, blocks
 from lattice_mt.text.ngrams import check_count
 
-# A phrase under a key. `added` is how many of its words the key leaves out.
-CASE = np.dtype([("key", "<i8"), ("node", "<i4"), ("length", "<i2"), ("added", "<i2"), ("rarity", "<f4")], align=True)
 _PER_KEY = 4  # the commonest phrases, for each of the two keys
 _KEY_BITS, _SHARD_BITS = 61, 18  # a usable key has 61 bits, sign included, and its highest choose its shard
 _SORTING_BYTES = 120  # for each case of a shard

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import kernel
 from lattice_mt.dictionary.merge import Merged
 from lattice_mt.fst.lattice import ARC, Lattice
-from lattice_mt.kernels import kernel
+from lattice_mt.model.records import FORM
 from lattice_mt.systems.pivot import features as f
 from lattice_mt.systems.pivot.tags import ADJECTIVE, BASE, NOUN, TAGS, VERB
 
-FORM = np.dtype([("pos", "<i4"), ("tags", "<i4"), ("word", "<i4")])
 _MOST_FORMS = 12
 _MARGIN = 4.0  # a gloss this much worse than its headword's best is left as it is
 _PAST, _PLURAL = TAGS["past"], TAGS["plural"]

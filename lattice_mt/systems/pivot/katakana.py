@@ -10,7 +10,7 @@ from lattice_mt.decode import features
 from lattice_mt.decode.decoder import Decoder, decode
 from lattice_mt.decode.options import Pruning
 from lattice_mt.fst.lattice import Lattice
-from lattice_mt.systems.weights import PHRASES
+from lattice_mt.model.weights import PHRASES
 from lattice_mt.text import japanese
 
 KATAKANA = re.compile("[ァ-ヴー]{2,}")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lattice_mt.compute.kernels import Record, inner
 from lattice_mt.fst.lattice import ARC, MAX_ARC_WORDS, MAX_ORIGINS, Kind, Lattice
-from lattice_mt.kernels import Record, inner
 from lattice_mt.systems.pivot import features as f
 from lattice_mt.systems.pivot.rulebook import ANYWHERE, CLAUSE_START, MAX_ITEMS, Rulebook
 

@@ -3,7 +3,7 @@
 from lattice_mt.decode.decoder import Decoder
 from lattice_mt.dictionary.merge import Merged, PlainSpellings
 from lattice_mt.lm.acceptor import Acceptor
-from lattice_mt.systems.folder import Folder
+from lattice_mt.model.folder import Folder
 from lattice_mt.systems.phrasal import load_decoder, save_decoder
 from lattice_mt.systems.pivot.cascade import Cascade, Method
 from lattice_mt.systems.pivot.fluency import PivotModel

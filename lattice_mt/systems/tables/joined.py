@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
+from lattice_mt.compute.kernels import kernel
 from lattice_mt.decode.decoder import Search
 from lattice_mt.errors import InputError
 from lattice_mt.fst.hashing import follow
 from lattice_mt.fst.lattice import Arc, Kind, Lattice
-from lattice_mt.kernels import kernel
 from lattice_mt.phrases.table import ROOT, PhraseTable
 from lattice_mt.systems.phrasal import PhrasalSystem
 from lattice_mt.systems.tables.chunks import Chunk, find_chunks

@@ -6,13 +6,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from lattice_mt.align.cells import marked_links, split_batches
 from lattice_mt.align.documents import banded
 from lattice_mt.align.documents.banded import Direction, band_posteriors, best_links, fold, straight_band, train
 from lattice_mt.align.documents.growing import grow_diag_final_and
 from lattice_mt.align.documents.order import describe_order, kendall_taus
 from lattice_mt.align.links import links_as_lists, links_from_lists
-from lattice_mt.align.symmetrize import symmetrized
+from lattice_mt.align.words.cells import marked_links, split_batches
+from lattice_mt.align.words.symmetrize import symmetrized
 from lattice_mt.text.corpus import number_words
 
 

@@ -8,9 +8,9 @@ from lattice_mt.align.documents import beads, pieces
 from lattice_mt.align.documents.anchors import heaviest_chain
 from lattice_mt.align.documents.beads import Corridor, Side, best_beads
 from lattice_mt.align.documents.cutting import LONGEST_SEGMENT, excerpts, sentence_ends
+from lattice_mt.align.documents.paired import pair
 from lattice_mt.align.documents.pairing import Settings
 from lattice_mt.align.links import links_as_lists
-from lattice_mt.systems.documents import pair
 from lattice_mt.text import characters
 from lattice_mt.text.corpus import number_words
 from lattice_mt.text.documents import Document

@@ -6,11 +6,11 @@ import pytest
 
 from lattice_mt import Translator
 from lattice_mt.fst.lattice import Kind
-from lattice_mt.systems.folder import open_folder
+from lattice_mt.model.folder import open_folder
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.saving import load_cascade
-from lattice_mt.systems.pivot.training import function_words
-from lattice_mt.systems.training.words import negations
+from lattice_mt.training.pivot import function_words
+from lattice_mt.training.words import negations
 
 ECONOMY = "Kinh tế thế giới đang khủng hoảng tài chính"
 
@@ -81,7 +81,7 @@ def test_readings(cascade, sentence, stage, words):
 
 
 def test_sino_vietnamese_words_become_kanji(tmp_path):
-    from lattice_mt.systems.pivot.training import dictionary_cascade
+    from lattice_mt.training.pivot import dictionary_cascade
 
     (tmp_path / "d.tsv").write_text("kinh tế\teconomy\n", "utf-8")
     bare = dictionary_cascade([tmp_path / "d.tsv"], "vi", "en")

@@ -7,8 +7,8 @@ from lattice_mt import Translator
 from lattice_mt.cli import main
 from lattice_mt.fst.hashing import follow
 from lattice_mt.fst.lattice import Kind
+from lattice_mt.model.folder import open_folder
 from lattice_mt.phrases.table import ROOT
-from lattice_mt.systems.folder import open_folder
 from lattice_mt.systems.tables.chunks import find_chunks
 from lattice_mt.systems.tables.joined import familiarity
 

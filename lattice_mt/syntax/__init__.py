@@ -1,0 +1,1 @@
+"""The structure of a sentence: its tags and its dependency tree."""

@@ -1,0 +1,1 @@
+"""Translation by characters, for languages that share their word order."""

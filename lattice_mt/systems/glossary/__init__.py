@@ -1,0 +1,1 @@
+"""A user's glossary, applied to any system at the time of translating."""

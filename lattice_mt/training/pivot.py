@@ -1,0 +1,74 @@
+"""Builds the pivot side of a model, from dictionaries and the pivot half of the corpus."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from lattice_mt.compute.kernels import Threads
+from lattice_mt.compute.shards import Sharding
+from lattice_mt.dictionary.merge import merge
+from lattice_mt.dictionary.read import Dictionary, read_dictionary
+from lattice_mt.lm.acceptor import compile_model
+from lattice_mt.lm.estimate import estimate
+from lattice_mt.lm.ngrams import with_rare_words_unknown
+from lattice_mt.model import weights
+from lattice_mt.model.folder import Folder
+from lattice_mt.phrases.table import PhraseTable
+from lattice_mt.progress import stage
+from lattice_mt.storage import shipped
+from lattice_mt.systems.pivot.cascade import PRESETS, Cascade, Method
+from lattice_mt.systems.pivot.fluency import PivotModel
+from lattice_mt.systems.pivot.index import index_phrases
+from lattice_mt.systems.pivot.inflect import list_forms
+from lattice_mt.systems.pivot.saving import save_cascade
+from lattice_mt.text.corpus import Sentences
+from lattice_mt.text.files import read_lines
+from lattice_mt.text.languages import Language, language
+from lattice_mt.training.loans import train_katakana
+
+_PIVOT_LM_ORDER = 4
+
+
+class PivotInputs(NamedTuple):
+    source: Language
+    pivot: Language
+    target: Language
+    dictionaries: Sequence[Dictionary]
+    rules: str  # their text
+    method: Method
+
+
+def train_pivot(
+    inputs: PivotInputs, corpus: Sentences, table: PhraseTable, folder: Folder, threads: Threads, sharding: Sharding
+) -> None:
+    source, pivot, target, dictionaries, rules, method = inputs
+    with stage("merging and inflecting the dictionaries"):
+        merged = merge(dictionaries, source, pivot, corpus)
+        forms = list_forms(merged, pivot.code)
+    with stage(f"indexing and modelling {pivot.code}"):
+        optional = {word: use for word, use in function_words(pivot.code).items() if word in table.source.ids}
+        index = index_phrases(table, {word for word, in_phrases in optional.items() if in_phrases}, sharding)
+        lm = compile_model(estimate(with_rare_words_unknown(corpus), _PIVOT_LM_ORDER, sharding), sharding)
+        ids = np.array([table.source.ids[word] for word in optional], np.int32)
+    is_vi_ja = (source.code, target.code) == ("vi", "ja")
+    method = method._replace(bridges=method.bridges and is_vi_ja, respell=method.respell and source.code == "vi")
+    katakana = train_katakana(table, threads) if is_vi_ja else None
+    fluency = PivotModel(lm.acceptor, lm.ids(corpus.words), ids)
+    cascade = Cascade(source, pivot, merged, method, weights.LATTICE, forms, index=index, fluency=fluency)
+    save_cascade(cascade, rules, katakana, folder)
+
+
+def dictionary_cascade(paths: Sequence[str | Path], source: str, pivot: str, encoding: str | None = None) -> Cascade:
+    """The cascade as far as dictionaries alone can take it, with no corpus."""
+    dictionaries = [read_dictionary(path, source, pivot, encoding) for path in paths]
+    merged = merge(dictionaries, language(source), language(pivot))
+    return Cascade(language(source), language(pivot), merged, PRESETS["paper"], weights.LATTICE)
+
+
+def function_words(pivot: str) -> dict[str, bool]:
+    """Each word that a lattice may gain, and whether the phrase index may add it."""
+    path = shipped(f"grammars/pivot/{pivot}.function-words.txt")
+    rows = [line.partition("#")[0].split() for line in read_lines(path)] if path.exists() else []
+    return {cells[0]: "phrase" in cells[1:] for cells in rows if cells}

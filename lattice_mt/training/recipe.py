@@ -1,0 +1,67 @@
+"""What a model is trained from, and how."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lattice_mt.align.aligner import DEFAULT_MODEL, WORD_MODELS, check_rule
+from lattice_mt.align.words.symmetrize import USUAL_RULE
+from lattice_mt.arguments import listed
+from lattice_mt.compute.kernels import Threads
+from lattice_mt.decode.options import Pruning
+from lattice_mt.errors import InputError
+from lattice_mt.lm.binary import is_kenlm_binary
+from lattice_mt.phrases.counting import PhraseLimits
+from lattice_mt.systems.pivot.cascade import Method
+from lattice_mt.text.languages import language
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What to train from, and how. With `via`, the corpus is in `via` and `target`."""
+
+    source: str
+    target: str
+    corpus: Sequence[str | Path]  # one table, or two parallel files
+    via: str | None = None
+    dictionaries: Sequence[str | Path] = ()
+    dev: Sequence[str | Path] = ()
+    direct: Sequence[str | Path] = ()  # with `via`: any source-target pairs that there are
+    target_text: Sequence[str | Path] = ()  # more text for the language model
+    rules: str | Path | None = None  # with `via`: in place of our own for this language pair
+    links: str | Path | None = None  # for a tokenized corpus, in place of running the aligner
+    lm: str | Path | None = None
+    encoding: str | None = None
+    licences: Mapping[str, str] = field(default_factory=dict)  # by file name
+    core: bool = True  # whether to use our own dictionary for this language pair, if we have one
+    aligner: str = DEFAULT_MODEL
+    symmetrize: str = USUAL_RULE
+    order: int = 5
+    limits: PhraseLimits = PhraseLimits()
+    pruning: Pruning = Pruning(beam=300, margin=7.0, options=20)
+    method: Method = Method()
+    rounds: int = 6
+    seed: int = 0
+    threads: Threads = None  # or a cluster
+    memory: int | None = None  # bytes to count phrases and n-grams in; long arrays then go to disk
+
+    def __post_init__(self) -> None:
+        for name in ("corpus", "dictionaries", "dev", "direct", "target_text", "documents"):
+            if hasattr(self, name):
+                object.__setattr__(self, name, listed(getattr(self, name)))
+
+
+def check_recipe(recipe: Recipe) -> None:
+    codes = [language(code).code for code in (recipe.source, recipe.via, recipe.target) if code is not None]
+    if len(set(codes)) < len(codes):
+        raise InputError("--from, --via and --to must be different languages")
+    if (recipe.direct or recipe.rules) and not recipe.via:
+        raise InputError("--direct and --rules are for a pivot model; name the pivot language with --via")
+    if recipe.lm and recipe.target_text and not is_kenlm_binary(recipe.lm):
+        raise InputError("an ARPA model replaces the one that --target-text would add to; give one or the other")
+    if recipe.aligner not in WORD_MODELS:
+        raise InputError(f"choose an aligner from {', '.join(WORD_MODELS)}; for trees, run `align` and give --links")
+    check_rule(recipe.aligner, recipe.symmetrize)
+    if recipe.memory is not None and recipe.memory < 1:
+        raise InputError("memory must be a number of bytes above 0, or None for no limit")
+    recipe.pruning.checked()
