@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 import pynini
+import regex
 
 from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Arc, Lattice, check_size
@@ -13,10 +14,13 @@ from lattice_mt.text.escapes import escape, unescape
 
 MAX_PLF_REACH = 5_000_000  # states times the longest arc, which is what the search pays for
 PLF_EPSILON = "*EPS*"
-_PLF_BRACKET = r"\(\s*+|\)\s*+,?\s*+"
-_PLF_ARC = r"""(?x) \( \s*+ (?P<word> '(?:[^'\\]++|\\.)*+' | "(?:[^"\\]++|\\.)*+" ) \s*+,\s*+
+_PLF_BRACKET = regex.compile(r"\(\s*+|\)\s*+,?\s*+")
+_PLF_ARC = regex.compile(
+    r"""\( \s*+ (?P<word> '(?:[^'\\]++|\\.)*+' | "(?:[^"\\]++|\\.)*+" ) \s*+,\s*+
     (?P<probability> [-+.0-9eE]++ ) \s*+,\s*+ (?: [-+.0-9eE]++ \s*+,\s*+ (?!\)) )*+  # further scores are not used
-    (?P<ahead> [0-9]{1,9} ) \s*+,?\s*+ \) \s*+,?\s*+"""
+    (?P<ahead> [0-9]{1,9} ) \s*+,?\s*+ \) \s*+,?\s*+""",
+    regex.VERBOSE,
+)
 
 
 def to_att(fst: pynini.Fst) -> str:
@@ -62,13 +66,13 @@ def from_plf(line: str, symbols: Symbols | None = None) -> Lattice:
     return lattice
 
 
-def _plf_parts(line: str) -> Iterator[re.Match[str] | None]:
+def _plf_parts(line: str) -> Iterator[regex.Match[str] | None]:
     """Each arc, and None at the end of each state's arcs."""
     line, at, depth = line.strip(), 0, 0
     while at < len(line):
-        if depth == 2 and (found := re.compile(_PLF_ARC).match(line, at)):
+        if depth == 2 and (found := _PLF_ARC.match(line, at)):
             yield found
-        elif (found := re.compile(_PLF_BRACKET).match(line, at)) and (depth or not at):
+        elif (found := _PLF_BRACKET.match(line, at)) and (depth or not at):
             depth += 1 if found[0][0] == "(" else -1
             if not 0 <= depth <= 2:
                 raise ValueError

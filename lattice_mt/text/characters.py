@@ -32,7 +32,7 @@ _LINE_BREAK = regex.compile(r"[\n\r\f\x85\u2028\u2029]")
 _LETTER = r"0-9A-Za-zÀ-ÖØ-öø-ɏḀ-ỿ"
 _HAS_LETTER = regex.compile(f"[{_LETTER}]")
 _LATIN_RUN = re.compile(rf"(?:`[^`\n]+`|[!-~{_LETTER}])(?:[ -_a-~{_LETTER}]+|`[^`\n]+`|`)*")
-_PLAIN_WORD = re.compile(rf"([{_LETTER}]++(?:[._/ -][{_LETTER}]++)*+)[.,)]? ?")
+_PLAIN_WORD = re.compile(rf"([{_LETTER}]+(?:[._/ -][{_LETTER}]+)*)[.,)]? ?")
 _NUMBER_OR_ADDRESS = regex.compile(rf"(`[^`\n]+`|{ADDRESS}|[0-9]+(?:[.,:/-][0-9]+)*)")
 # Within a run of ASCII: brackets and quotes count as code only if they close, and a mark that ends a clause does not.
 _LITERAL = regex.compile(
