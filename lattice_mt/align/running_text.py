@@ -30,7 +30,7 @@ def read_running_text(
 
 def _tokenized(texts: list[str], code: str) -> Sentences:
     sample = "".join(texts[:500])
-    if code == "ja" and 5 * sample.count(" ") > len(sample):  # it has been cut into words already
+    if language(code).unspaced_script and 5 * sample.count(" ") > len(sample):  # it has been cut into words already
         return number_pairs((text, "") for text in texts)[0]
     tokenize = language(code).tokenize
     text, _ = without_opening_capitals(number_words(map(tokenize, track(texts, f"Tokenizing {code}"))))

@@ -36,7 +36,8 @@ from lattice_mt.cli.options import add_encoding, add_workers, fraction, whole_nu
 from lattice_mt.compute.kernels import Threads
 from lattice_mt.errors import InputError
 from lattice_mt.storage import replacing
-from lattice_mt.syntax.trees import parse_heads
+from lattice_mt.syntax.trees import PIPELINES, parse_heads
+from lattice_mt.text.codes import naming
 from lattice_mt.text.corpus import Sentences
 
 _TRAINING = ("model", "dict", "no_relations", "no_votes", "save")
@@ -133,7 +134,7 @@ def _aligned(arguments: argparse.Namespace, corpus: AnnotatedCorpus, threads: Th
     warn_if_untokenized(source, target)
     entries = [entry for path in arguments.dict or () for entry in _entries(path, source, target, arguments.encoding)]
     if arguments.parse:
-        heads = parse_heads(source, arguments.parse[0]), parse_heads(target, arguments.parse[1])
+        heads = parse_heads(source, _pipeline(arguments.parse[0])), parse_heads(target, _pipeline(arguments.parse[1]))
     aligner = aligner or train_aligner(
         source,
         target,
@@ -173,3 +174,8 @@ def _draw(pair: AnnotatedPair, path: str) -> None:
 
     with replacing(path) as draft:
         draft.write_text(to_svg(lay_out_grid(pair)), "utf-8")
+
+
+def _pipeline(name: str) -> str:
+    """`en` for `en-GB`. A pipeline's own name or folder stays as it is."""
+    return name if Path(name).exists() else next((code for code in PIPELINES if naming([name], code)), name)

@@ -3,8 +3,10 @@
 import argparse
 
 from lattice_mt.errors import InputError
+from lattice_mt.systems.tables import TABLE_LANGUAGES
 from lattice_mt.systems.translator import Translator
-from lattice_mt.text.languages import language
+from lattice_mt.text.codes import base_code, serves
+from lattice_mt.training.default import DEFAULT_LANGUAGES
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +22,7 @@ def open_translator(arguments: argparse.Namespace) -> Translator:
         return _built_in(arguments)
     translator = Translator.load(arguments.model)
     source, target = translator.system.source.code, translator.system.target.code
-    if (arguments.source or source, arguments.target or target) != (source, target):
+    if not serves((source, target), (arguments.source, arguments.target)):
         raise InputError(f"this model translates {source}→{target}; leave out --from and --to", arguments.model)
     if arguments.table:
         from lattice_mt.systems.tables.joined import with_users_tables
@@ -31,13 +33,13 @@ def open_translator(arguments: argparse.Namespace) -> Translator:
 
 def _built_in(arguments: argparse.Namespace) -> Translator:
     """One language is enough to choose between the two."""
-    source, target = (code and language(code).code for code in (arguments.source, arguments.target))
-    if (source or target) and (source or "ja", target or "ko") == ("ja", "ko"):
+    asked = [code and base_code(code) for code in (arguments.source, arguments.target)]
+    if any(asked) and serves(TABLE_LANGUAGES, asked):
         from lattice_mt.systems.tables.system import table_system
 
         return Translator(table_system(arguments.table, arguments.encoding))
     if arguments.table:
         raise InputError("--table is for the Japanese→Korean tables; add --from ja --to ko")
-    if (source or "vi", target or "ja") != ("vi", "ja"):
+    if not serves(DEFAULT_LANGUAGES, asked):
         raise InputError("no built-in model but vi→ja and ja→ko; run `lattice-mt train`, then give --model")
     return Translator.load()

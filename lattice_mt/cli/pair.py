@@ -22,10 +22,9 @@ from lattice_mt.cli.checks import output_format, spare_inputs
 from lattice_mt.cli.options import add_encoding, add_workers, workers
 from lattice_mt.compute.kernels import Threads
 from lattice_mt.dictionary.read import read_dictionary
-from lattice_mt.errors import InputError
 from lattice_mt.storage import replacing
+from lattice_mt.text.codes import check_distinct
 from lattice_mt.text.documents import read_documents
-from lattice_mt.text.languages import language
 from lattice_mt.text.tables import csv_row, tsv_row
 from lattice_mt.text.tmx import tmx_lines
 
@@ -47,10 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    codes, settings = (language(arguments.source).code, language(arguments.target).code), settings_of(arguments)
+    codes, settings = (arguments.source, arguments.target), settings_of(arguments)
+    check_distinct(codes, "--from and --to")
     settings.check(bool(arguments.dict))
-    if codes[0] == codes[1]:
-        raise InputError("--from and --to must be different languages")
     spare_inputs(arguments, ["out", "report"], ["documents", "dict"])
     file_format = output_format(arguments, FORMATS, "tsv")
     with ExitStack() as stack:

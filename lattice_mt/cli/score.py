@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
         refuse_unused(arguments, ["samples", "seed"], "with one output")
     language = base_code(arguments.to)
     metrics = arguments.metrics or ["BLEU", "chrF", *["charBLEU"] * (language in ("ja", "ko"))]
-    all_references = read_references(arguments.references, language, arguments.encoding)
+    all_references = read_references(arguments.references, arguments.to, arguments.encoding)
     warn_if_foreign(all_references, language, f"{name_of(arguments.references)}: the text")
 
     def read(path: str) -> tuple[list[str], list[str]]:

@@ -91,7 +91,7 @@ def merge(
     head, gloss = pairs["head"], pairs["gloss"]
     from_core = np.array([one.is_core for one in dictionaries])[votes["dictionary"]]
     in_core, agreeing = np.bincount(pair_of, from_core) > 0, np.bincount(pair_of[once])
-    direct = np.array([one.languages[1] != pivot.code for one in dictionaries])[pairs["dictionary"]]
+    direct = np.array([not one.leads_to(pivot.code) for one in dictionaries])[pairs["dictionary"]]
 
     likely = weight * _commonness(words, corpus)[gloss] ** 0.25
     candidates = np.zeros(len(pairs), CANDIDATE)
@@ -144,7 +144,7 @@ def _collect_votes(
     rows, pos_number = [], {pos: n for n, pos in enumerate(PARTS_OF_SPEECH)}
     for n, dictionary in enumerate(dictionaries):
         trust = _CORE_VOTES if dictionary.is_core else _INVERTED_VOTES if dictionary.inverted else 1.0
-        direct = dictionary.languages[1] != pivot.code
+        direct = not dictionary.leads_to(pivot.code)
         for headword, gloss, rank, pos, line, probability in dictionary.entries:
             if (head := head_number(headword)) >= 0 and (number := gloss_number(gloss, direct)) >= 0:
                 weight = trust / (1 + rank) if probability is None else 2 * trust * max(probability, 1e-6)

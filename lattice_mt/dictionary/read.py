@@ -13,6 +13,7 @@ from lattice_mt.dictionary.jmdict import EDICT_LINE, edict_articles, jmdict_arti
 from lattice_mt.dictionary.stardict import is_stardict, stardict_articles
 from lattice_mt.errors import InputError
 from lattice_mt.storage import shipped
+from lattice_mt.text.codes import pair_name, without_region
 from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import seems_swapped, share_in, warn_if_foreign
 from lattice_mt.text.tables import split_rows
@@ -41,6 +42,14 @@ class Dictionary:
     entries: list[Entry] = field(default_factory=list)
     read: int = 0  # articles that gave an entry
     skipped: int = 0
+
+    def leads_from(self, code: str) -> bool:
+        """Whether its headwords were read as this language. Two regions of one language are different sides."""
+        return self.languages[0] == code
+
+    def leads_to(self, code: str) -> bool:
+        """The same for its glosses."""
+        return self.languages[1] == code
 
     def summary(self) -> str:
         layout = f"{self.format}, {'→'.join(self.languages)}" + (", inverted" if self.inverted else "")
@@ -74,8 +83,9 @@ def read_dictionary(
     for texts, code in zip((headwords, glosses), as_published, strict=True):
         warn_if_foreign(texts, code, f"{path}: the {code} side")
     ranks: Counter[str] = Counter()  # a headword may have several rows
+    language, gloss_language = map(without_region, as_published)
     for article in articles:
-        entries = list(_entries(article, *as_published, ranks))
+        entries = list(_entries(article, language, gloss_language, ranks))
         if dictionary.inverted:
             entries = [Entry(entry.gloss, entry.headword, *entry[2:]) for entry in entries if entry.gloss]
         dictionary.entries += entries
@@ -88,7 +98,7 @@ def read_dictionary(
 
 def read_core(source: str, pivot: str) -> Dictionary | None:
     """Our own dictionary of the commonest words, if we have one for these languages."""
-    path = shipped(f"data/core-{source}-{pivot}.tsv")
+    path = shipped(f"data/core-{pair_name(source, pivot)}.tsv")
     return replace(read_dictionary(path, source, pivot), is_core=True) if path.exists() else None
 
 

@@ -1,6 +1,7 @@
 """Reads the files that a server is to show, and makes its workspace."""
 
 from collections.abc import Container, Sequence
+from operator import eq
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,8 +18,10 @@ from lattice_mt.progress import log, stage
 from lattice_mt.systems.tables.joined import with_users_tables
 from lattice_mt.systems.tables.system import table_system
 from lattice_mt.systems.translator import Translator
+from lattice_mt.text.codes import serves
 from lattice_mt.text.documents import read_documents
 from lattice_mt.text.files import read_text
+from lattice_mt.training.default import DEFAULT_LANGUAGES
 
 
 class Contents(NamedTuple):
@@ -54,7 +57,7 @@ def open_workspace(contents: Contents, sandbox: Sandbox) -> Workspace:
         documents = read_documents(contents.documents, manifest["source"], manifest["target"], contents.encoding)
     with stage("warming up"):
         for translator in translators.values():
-            translator.nbest(EXAMPLES.get(translator.system.source.code, "a"))
+            translator.nbest(EXAMPLES.get(translator.system.source.base, "a"))
     start = "alignments" if corpus or documents else "translate"
     if contents.grammars:
         start = "grammar"
@@ -83,18 +86,19 @@ def _open_systems(contents: Contents) -> tuple[dict[str, Translator], dict[str, 
             system = with_users_tables(translators[name].system, contents.tables, contents.encoding)
             translators[name] = Translator(system)
     names_other_work = contents.grammars or contents.corpus or contents.tables
-    default_fits = (contents.source or "vi", contents.target or "ja") == ("vi", "ja")
-    if not contents.models and default_fits and (contents.source or contents.target or not names_other_work):
+    asked = contents.source, contents.target
+    if not contents.models and serves(DEFAULT_LANGUAGES, asked) and (any(asked) or not names_other_work):
         try:
             translators["default"] = Translator.load()
         except InputError as error:
             log.warning("going on without the Vietnamese→Japanese model: %s", error)
     translators[_fresh("tables", translators)] = Translator(table_system(contents.tables, contents.encoding))
-    for name, translator in translators.items():
-        source, target = translator.system.source.code, translator.system.target.code
-        if (contents.source or source, contents.target or target) == (source, target):
-            return {name: translator} | translators, runs
-    raise InputError("no system here translates between those languages; give one with --model")
+    codes = {name: (one.system.source.code, one.system.target.code) for name, one in translators.items()}
+    if not (fitting := [name for name in codes if serves(codes[name], asked)]):
+        raise InputError("no system here translates between those languages; give one with --model")
+    # Of models for `pt` and for `pt-BR`, the one that is asked for to the letter comes first.
+    first = max(fitting, key=lambda name: sum(map(eq, codes[name], asked)))
+    return {first: translators[first]} | translators, runs
 
 
 def _open_corpus(contents: Contents) -> AnnotatedCorpus | None:

@@ -143,7 +143,7 @@ def create_app(workspace: Workspace, names: Collection[str] = ()) -> Guard:
 def _describe(name: str, translator: Translator) -> dict[str, Any]:
     system = translator.system
     languages = {"source": system.source.code, "target": system.target.code}
-    return {"name": name, **languages, "example": EXAMPLES.get(system.source.code, ""), "weights": weights_of(system)}
+    return {"name": name, **languages, "example": EXAMPLES.get(system.source.base, ""), "weights": weights_of(system)}
 
 
 def _translate(translator: Translator, question: Translate) -> dict[str, Any]:

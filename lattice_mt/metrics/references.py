@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
-from lattice_mt.text.codes import LANGUAGE_NAMES
+from lattice_mt.text.codes import naming
 from lattice_mt.text.files import name_of, read_lines
 from lattice_mt.text.languages import share_in
 from lattice_mt.text.tables import Row, is_tmx, split_rows
@@ -25,9 +25,7 @@ def read_references(path: str | Path, language: str, encoding: str | None = None
     if titles := [row.line for row in rows[:first] if any(row.cells)]:
         log.warning("%s:%d: taken for a title, and skipped", name, titles[0])
     rows = rows[first:]
-    header = [cell.lower() for cell in rows[0].cells]
-    wanted = (*LANGUAGE_NAMES.get(language, [language]), "reference", "target")
-    if named := [at for at, title in enumerate(header) if title in wanted]:
+    if named := naming(rows[0].cells, language, ("reference", "target")):
         column, rows = named[-1], rows[1:]
     else:
         widths = [max(at for at, cell in enumerate(cells) if cell) for _, cells in rows if any(cells)]

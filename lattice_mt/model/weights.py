@@ -4,6 +4,8 @@ PHRASES and PIVOT were tuned on the English→Japanese and Vietnamese→Japanese
 LATTICE prices arcs while a pivot lattice is built, and comes from `benchmarks/pivot_weights.py`.
 """
 
+from lattice_mt.text.codes import pair_name
+
 PHRASES = {
     "phrase": 0.22,
     "phrase_inverse": 0.25,
@@ -122,3 +124,8 @@ LATTICE = {
     "cognate": 6.0,
     "katakana": 3.0,
 }
+
+
+def were_tuned_for(source: str, target: str) -> bool:
+    """Whether PHRASES suits a corpus in these languages. For any others it can be far off."""
+    return pair_name(source, target) == "en-ja"

@@ -12,7 +12,6 @@ from lattice_mt.systems.characters.system import load_characters
 from lattice_mt.systems.phrasal import PhrasalSystem, load_decoder, saved_system, sentence_stages
 from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.systems.translation import Stages
-from lattice_mt.text import japanese
 from lattice_mt.text.escapes import unescape
 from lattice_mt.text.languages import language, tokenized
 
@@ -47,11 +46,7 @@ def system_of(folder: Folder) -> PhrasalSystem:
 
 def _load_words(folder: Folder) -> PhrasalSystem:
     source, target = (language(folder.manifest[side]) for side in ("source", "target"))
-
-    def copy(word: str) -> list[str]:
-        return target.tokenize(word) if target.code == "ja" and japanese.SCRIPT.search(word) else [word]
-
-    decoder = replace(load_decoder(folder), copy=copy)
+    decoder = replace(load_decoder(folder), copy=target.split_unspaced)
     if folder.manifest["system"] == "pivot":
         return saved_system(folder, source, target, load_cascade(folder).stages, decoder)
     return saved_system(folder, source, target, partial(sentence_stages, source, decoder.table.source), decoder)

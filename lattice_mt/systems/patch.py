@@ -110,7 +110,7 @@ def load_fluency(path: str | Path, encoding: str | None = None) -> Fluency:
 
 def patch_line(patcher: Patcher, line: str, original: str | None = None) -> Patched:
     """With the `original` that was translated, only words that came from it are touched."""
-    if patcher.source.code in _UNSPACED:
+    if patcher.source.base in _UNSPACED:
         gaps = list(_unspaced_gaps(patcher, line))
     else:
         gaps = list(_spaced_gaps(patcher, line, original))
@@ -145,21 +145,21 @@ def _unspaced_gaps(patcher: Patcher, line: str) -> Iterator[_Gap]:
 
 
 def _by_lemma(patcher: Patcher, line: str, gap: _Gap) -> _Gap:
-    words = japanese.tagger()(line[gap.start : gap.end]) if patcher.source.code == "ja" else []
+    words = japanese.tagger()(line[gap.start : gap.end]) if patcher.source.base == "ja" else []
     lemma = words[0].feature.orthBase if len(words) == 1 else None
     return gap._replace(glosses=patcher.glosses.get(lemma or "", []))
 
 
 def _spaced_gaps(patcher: Patcher, line: str, original: str | None) -> Iterator[_Gap]:
-    spans = [word.span() for word in _WORDS.get(patcher.source.code, _SPACED_WORD).finditer(line)]
-    shared_script = patcher.source.code not in _WORDS and patcher.target.code not in _WORDS
+    spans = [word.span() for word in _WORDS.get(patcher.source.base, _SPACED_WORD).finditer(line)]
+    shared_script = patcher.source.base not in _WORDS and patcher.target.base not in _WORDS
     lm_words = patcher.fluency.words if patcher.fluency else ()
 
     def is_native(word: str) -> bool:
         if word.isdigit() or word in patcher.target_words or word in lm_words:
             return True
         # Many Vietnamese syllables spell English words, so a plain one needs more evidence than the dictionary's.
-        return shared_script and patcher.source.code == "vi" and word.isascii() and original is None and not lm_words
+        return shared_script and patcher.source.base == "vi" and word.isascii() and original is None and not lm_words
 
     for gap in _longest_matches(patcher, line, spans):
         key = _key(line[gap.start : gap.end])
@@ -197,7 +197,7 @@ def _fitted(target: Language, before: str, gloss: str, after: str) -> str:
     """The gloss with the capital and the spaces that its place calls for."""
     if not before.strip(' \t"“‘('):
         gloss = gloss[:1].upper() + gloss[1:]
-    if target.code in _UNSPACED:
+    if target.base in _UNSPACED:
         return gloss
-    joins_after = after[:1].isalnum() and target.code != "ko"  # a Korean particle is written solid
+    joins_after = after[:1].isalnum() and target.base != "ko"  # a Korean particle is written solid
     return " " * before[-1:].isalnum() + gloss + " " * joins_after

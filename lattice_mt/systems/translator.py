@@ -1,6 +1,6 @@
 """The translator that users hold: lines in, lines out, whatever the system behind it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
@@ -88,7 +88,7 @@ class Translator:
 
     def sentences(self, line: str) -> Iterator[str]:
         """The parts of a line that are translated one by one."""
-        return _in_parts(self.system.source.split(line))
+        return _in_parts(self.system.source.split(line), self.system.source.pauses)
 
     def lattice(self, sentence: str, stage: str | None = None) -> Lattice:
         """The lattice after a stage of the cascade; by default, the one that is searched."""
@@ -114,12 +114,12 @@ class Translator:
         return joined, size + more
 
 
-def _in_parts(sentences: list[str]) -> Iterator[str]:
+def _in_parts(sentences: list[str], pauses: Sequence[str]) -> Iterator[str]:
     for sentence in sentences:
         at = 0
         while len(sentence) - at > MAX_SENTENCE_LENGTH:
             middle, end = at + MAX_SENTENCE_LENGTH // 2, at + MAX_SENTENCE_LENGTH
-            cuts = (sentence.rfind(mark, middle, end) + 1 for mark in (". ", "; ", ", ", "、", " "))
+            cuts = (sentence.rfind(mark, middle, end) + 1 for mark in pauses)
             cut = next((cut for cut in cuts if cut), end)
             yield sentence[at:cut]
             at = cut

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.characters import tidy
-from lattice_mt.text.codes import LANGUAGE_NAMES
+from lattice_mt.text.codes import REGION, naming, normal_code, serves, without_region
 from lattice_mt.text.files import MAX_LINE_LENGTH, NOT_TEXT, name_of, read_lines, read_text
 from lattice_mt.text.languages import seems_swapped, warn_if_foreign
 
@@ -91,7 +91,7 @@ def _json_documents(
             cause = f'not a JSON object; each line must be one, with "{codes[0]}" and "{codes[1]}"'
             raise InputError(cause, name, number)
         fields = {key.strip().lower(): value for key, value in record.items()}
-        texts = [_text(fields, code, role) for code, role in zip(codes, ("source", "target"), strict=True)]
+        texts = [_text(fields, *codes, "source"), _text(fields, *codes[::-1], "target")]
         titles = (fields[key] for key in ("id", "name", "title") if fields.get(key) is not None)
         title = str(next(titles, f"line {number}"))
         for code, text in zip(codes, texts, strict=True):
@@ -102,9 +102,16 @@ def _json_documents(
         yield f"{name}:{number}", NOT_TEXT.sub("\ufffd", title), texts
 
 
-def _text(fields: dict[str, Any], code: str, role: str) -> Any:
-    names = (code.lower(), *LANGUAGE_NAMES.get(code, ()), role)
-    value = next((fields[name] for name in names if fields.get(name) is not None), "")
+def _text(fields: dict[str, Any], code: str, other_side: str, role: str) -> Any:
+    """A document that lacks its side does not borrow the text of another region, which may well be the other side."""
+
+    def is_rival(key: str) -> bool:
+        is_other_region = without_region(key) == without_region(code) and not serves([key], [code])
+        return is_other_region or normal_code(key) == normal_code(other_side) != normal_code(code)
+
+    keys = [key for key, value in fields.items() if value is not None and not is_rival(key)]
+    named = [keys[at] for at in naming(keys, code, [role])]
+    value = fields[min(named, key=lambda key: (key == role, normal_code(key) != normal_code(code)))] if named else ""
     return "\n".join(value) if isinstance(value, list) and all(isinstance(part, str) for part in value) else value
 
 
@@ -114,7 +121,8 @@ def _folder_documents(
     """`a.ja.txt` and `a.ko.txt` are like-named too."""
     if Path(folders[0]).samefile(folders[1]):
         raise InputError("this folder is given twice; put each language in a folder of its own", folders[0])
-    language_tag = re.compile(rf"[._-](?:{'|'.join(codes)})(?=(?:\.\w+){{0,2}}$)")
+    tags = [*codes, *(without_region(code) + REGION for code in codes)]
+    language_tag = re.compile(rf"[._-](?:{'|'.join(tags)})(?=(?:\.\w+){{0,2}}$)")
     sides: list[dict[str, Path]] = [{}, {}]
     for folder, files in zip(folders, sides, strict=True):
         for file in text_files(folder):

@@ -16,6 +16,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from lattice_mt.errors import InputError
+from lattice_mt.text.codes import without_region
 
 STANDARD_INPUT = "-"
 MAX_LINE_LENGTH = 20_000_000  # characters; a line of JSON may hold a whole book
@@ -93,6 +94,7 @@ def detect_encoding(sample: bytes, languages: Sequence[str], name: str) -> str:
     as_utf8 = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
     if 2 * as_utf8.count("\ufffd") < max(_count_non_ascii(as_utf8), 1):
         return "utf-8"  # a few bad bytes are damage, which is reported with its line
+    languages = [without_region(code) for code in languages]
     fitting = [
         encoding
         for encoding, language, typical, share in _CODE_PAGES

@@ -20,6 +20,9 @@ INVISIBLE = regex.compile(r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _PLAIN_FORMS = {0x2018: "'", 0x2019: "'", 0x201C: '"', 0x201D: '"', 0x2026: "..."}
 _PLAIN_FORMS |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width ASCII
 
+CLAUSE_MARKS = frozenset(',;:.!?"(')
+PAUSES = (". ", "; ", ", ", "、", " ")
+
 _SENTENCE_END = regex.compile(
     r"""(?<!\b(?:\p{Lu}|Mrs?|Ms|Dr|Prof|St|Mt|vs|No|T[Pp]|Th[Ss]|P?GS|TS|BS|^\d+))[.!?…]++["'”’)]*\s+(?=["'“‘(]?[\p{Lu}\p{Hangul}])"""
     r"""|[。！？]++(?![」』）”"]|と|って)\s*"""
@@ -35,6 +38,11 @@ def tokenize(text: str) -> list[str]:
 
 def keys(tokens: Sequence[str]) -> list[str]:
     return [token.lower() for token in tokens]
+
+
+def word_starts(tokens: Sequence[str]) -> list[bool]:
+    """Every token is a word."""
+    return [True] * len(tokens)
 
 
 def without_diacritics(text: str) -> str:

@@ -5,28 +5,67 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+import regex
+
 from lattice_mt.progress import log
-from lattice_mt.text import english, generic, japanese, vietnamese
-from lattice_mt.text.codes import base_code
+from lattice_mt.storage import shipped
+from lattice_mt.text import english, generic, japanese, segmenter, vietnamese
+from lattice_mt.text.codes import base_code, without_region
+from lattice_mt.text.files import read_lines
 
 
 class Language(NamedTuple):
-    code: str
-    tokenize: Callable[[str], list[str]]
-    keys: Callable[[Sequence[str]], list[str]]  # each token as tables and dictionaries spell it
-    join: Callable[[Sequence[str]], str]
+    """All that a cascade or a training step may ask about a language. None of them looks at its code."""
+
+    code: str  # as the user gave it, perhaps with a region
+    tokenize: Callable[[str], list[str]] = generic.tokenize
+    keys: Callable[[Sequence[str]], list[str]] = generic.keys  # each token as tables and dictionaries spell it
+    join: Callable[[Sequence[str]], str] = generic.join
     space: str = " "  # what goes between sentences
     split: Callable[[str], list[str]] = generic.split_sentences
+    clause_marks: frozenset[str] = generic.CLAUSE_MARKS  # the tokens after which a clause opens
+    pauses: Sequence[str] = generic.PAUSES  # where to cut a sentence that is too long, the best place first
+    sentence_case: Callable[[Sequence[str]], list[str]] = list  # the tokens with only the capitals that mean something
+    word_starts: Callable[[Sequence[str]], list[bool]] = generic.word_starts  # the segmenter: which tokens begin a word
+    unspaced_script: regex.Pattern | None = None  # the letters that are written with no space between words
+    optional_diacritics: bool = False  # whether people often type it without them
+    morphology: str | None = None  # the shipped grammar that inflects its lemmas, as grammar/inflection.py asks
+
+    @property
+    def base(self) -> str:
+        """The code without its region."""
+        return without_region(self.code)
 
     def lookup_form(self, text: str) -> list[str]:
+        """The keys of a text's tokens."""
         return self.keys(self.tokenize(text))
+
+    def split_unspaced(self, word: str) -> list[str]:
+        """The tokens of a word that is copied to the output. One in any other script stays whole."""
+        return self.tokenize(word) if self.unspaced_script and self.unspaced_script.search(word) else [word]
+
+    def negations(self) -> list[str]:
+        """The tokens that make a phrase negative."""
+        return [word for code, *words in _word_list("grammars/negations.txt") if code == self.base for word in words]
+
+    def function_words(self) -> dict[str, bool]:
+        """Each word that a lattice in this language may gain, and whether the phrase index may add it."""
+        rows = _word_list(f"grammars/pivot/{self.base}.function-words.txt")
+        return {word: "phrase" in marks for word, *marks in rows}
 
 
 UNDETERMINED = "und"
 _LANGUAGES = {
-    "en": Language("en", english.tokenize, english.keys, english.join),
-    "ja": Language("ja", japanese.tokenize, generic.keys, japanese.join, space=""),
-    "vi": Language("vi", vietnamese.tokenize, vietnamese.keys, generic.join),
+    "en": Language("en", english.tokenize, english.keys, english.join, morphology="english"),
+    "ja": Language("ja", japanese.tokenize, join=japanese.join, space="", unspaced_script=japanese.SCRIPT),
+    "vi": Language(
+        "vi",
+        vietnamese.tokenize,
+        vietnamese.keys,
+        sentence_case=vietnamese.in_sentence_case,
+        word_starts=segmenter.word_starts,
+        optional_diacritics=True,
+    ),
 }
 _TELLTALES = {
     "en": r"^[\0-\x7f‘’“”–—…]*$",
@@ -40,8 +79,7 @@ _LINES_TO_JUDGE = 5
 
 def language(code: str) -> Language:
     """The language with this code. One that we have no module for is split at spaces and punctuation."""
-    known = _LANGUAGES.get(base_code(code))
-    return known._replace(code=code) if known else Language(code, generic.tokenize, generic.keys, generic.join)
+    return _LANGUAGES.get(base_code(code), Language(code))._replace(code=code)
 
 
 def tokenized(code: str) -> Language:
@@ -57,10 +95,10 @@ def seems_swapped(left: Sequence[str], right: Sequence[str], source: str, target
 
 def share_in(texts: Sequence[str], code: str) -> float:
     """Roughly how many of the texts look like the language. 0 for a language that we cannot tell by its letters."""
-    sample = texts[:: len(texts) // 1000 + 1]
-    if code not in _TELLTALES or not sample:
+    sample, telltale = texts[:: len(texts) // 1000 + 1], _TELLTALES.get(without_region(code))
+    if not (telltale and sample):
         return 0.0
-    return sum(bool(re.search(_TELLTALES[code], text)) for text in sample) / len(sample)
+    return sum(bool(re.search(telltale, text)) for text in sample) / len(sample)
 
 
 def guess_language(texts: Sequence[str]) -> str:
@@ -77,7 +115,7 @@ def warn_if_foreign(texts: Sequence[str], code: str, what: str) -> None:
     """Warns if hardly any of the texts could be in the language."""
     sample = [text for text in texts[:: len(texts) // 200 + 1] if any(map(str.isalpha, text[:200]))]
     enough = sum(len(text[:200].encode(errors="replace")) for text in sample) >= 12  # less may be a name or a loan word
-    if enough and 5 * sum(_could_be(text, code) for text in sample) < len(sample):
+    if enough and 5 * sum(_could_be(text, without_region(code)) for text in sample) < len(sample):
         log.warning("%s does not look like %s (%r); check the languages", what, code, sample[0][:30])
 
 
@@ -91,6 +129,12 @@ def watch_language(lines: Iterable[str], code: str, what: str) -> Iterator[str]:
             break
     warn_if_foreign(first, code, what)
     yield from lines
+
+
+def _word_list(name: str) -> list[list[str]]:
+    """The words on each line of a shipped file, without comments. A language may well have no such file."""
+    lines = read_lines(shipped(name)) if shipped(name).exists() else ()
+    return [words for line in lines if (words := line.partition("#")[0].split())]
 
 
 def _could_be(text: str, code: str) -> bool:

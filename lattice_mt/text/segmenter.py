@@ -11,14 +11,16 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-import pycrfsuite
-
 _local = threading.local()
 
 
 def word_starts(syllables: Sequence[str]) -> list[bool]:
     """For each syllable, whether a word begins there."""
+    if not syllables:
+        return []
     if not hasattr(_local, "tagger"):
+        import pycrfsuite
+
         _local.tagger, _local.crf = pycrfsuite.Tagger(), _model()[0]  # crfsuite keeps no reference of its own
         _local.tagger.open_inmemory(_local.crf)
     labels = _local.tagger.tag(_attributes(syllables))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lattice_mt.errors import InputError
-from lattice_mt.text.codes import LANGUAGE_NAMES
+from lattice_mt.text.codes import LANGUAGE_NAMES, naming
 from lattice_mt.text.files import name_of, read_lines
 
 TITLE_LINES = 10  # the most that may stand above a header
@@ -65,12 +65,9 @@ def csv_row(cells: Iterable[str]) -> str:
 
 def header_columns(cells: Sequence[str], source: str, target: str) -> tuple[int, int] | None:
     """Where the two languages are, if `cells` is a header that names them."""
-    titles = [cell.lower() for cell in cells]
-    columns = [
-        [at for at, title in enumerate(titles) if title in (*LANGUAGE_NAMES.get(language, [language.lower()]), *role)]
-        for language, role in ((source, ("source", "src", "headword", "word")), (target, ("target", "tgt", "gloss")))
-    ]
-    return (columns[0][0], columns[1][0]) if all(columns) else None
+    sources = naming(cells, source, ("source", "src", "headword", "word"))
+    targets = naming(cells, target, ("target", "tgt", "gloss"))
+    return next(((one, other) for one, other in product(sources, targets) if one != other), None)
 
 
 def _find_separator(sample: list[str]) -> str:
@@ -86,9 +83,9 @@ def _find_separator(sample: list[str]) -> str:
         usual = max(set(widths), key=widths.count)
         if usual > 1 and widths.count(usual) >= min(0.9 * len(widths), max(len(widths) - 1, 2)):
             return separator
-    names = {name for known in LANGUAGE_NAMES.values() for name in known}
     for line, separator in product(sample[:TITLE_LINES], ";,"):  # or else a header, below some lines of title
-        if separator in line and names.issuperset(cell.strip(' "') for cell in line.lower().split(separator)):
+        cells = [cell.strip(' "') for cell in line.split(separator)]
+        if len(cells) > 1 and sum(len(naming(cells, code)) for code in LANGUAGE_NAMES) == len(cells):
             return separator
     return best
 

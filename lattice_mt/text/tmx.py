@@ -8,6 +8,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from lattice_mt import __version__
 from lattice_mt.errors import InputError
+from lattice_mt.text.codes import normal_code, without_region
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MARKUP = ("bpt", "ept", "it", "ph", "ut")  # these hold the original file's formatting, not its text
@@ -47,7 +48,7 @@ def tmx_rows(lines: Iterable[str], name: str, languages: Sequence[str] = ()) -> 
     header = list(languages or dict.fromkeys(map(_base, found)))
     columns = []
     for language in header:
-        exact = [code for code in found if code == _tag(language)] if _tag(language) != _base(language) else []
+        exact = [code for code in found if code == normal_code(language) != _base(language)]
         columns.append(exact or [code for code in found if _base(code) == _base(language)])
         if not columns[-1]:
             cause = f"no {language} text here (it has {', '.join(found[:10]) or 'none'}); check --from and --to"
@@ -77,7 +78,7 @@ class _Memory:
         elif tag == "tu":
             self.units.append((self.parser.CurrentLineNumber, {}))
         elif tag == "tuv":
-            self.language, self.pieces = _tag(attributes.get("xml:lang") or attributes.get("lang", "")), []
+            self.language, self.pieces = normal_code(attributes.get("xml:lang") or attributes.get("lang", "")), []
 
     def _close(self, tag: str) -> None:
         self.in_text.pop()
@@ -94,9 +95,5 @@ class _Memory:
         raise InputError(cause, self.name, self.parser.CurrentLineNumber)
 
 
-def _tag(code: str) -> str:
-    return code.lower().replace("_", "-")
-
-
 def _base(code: str) -> str:
-    return _tag(code).partition("-")[0]
+    return without_region(normal_code(code))

@@ -25,9 +25,10 @@ from lattice_mt.phrases.counting import PhraseLimits
 from lattice_mt.progress import log, stage
 from lattice_mt.systems.characters.bands import save_band_model
 from lattice_mt.systems.loading import system_of
-from lattice_mt.systems.tables import joined
+from lattice_mt.systems.tables import TABLE_LANGUAGES, joined
 from lattice_mt.systems.tables.tables import load_tables
 from lattice_mt.text import characters
+from lattice_mt.text.codes import serves
 from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.documents import Document, read_documents, text_files
 from lattice_mt.training.inputs import read_corpus, read_dictionaries, read_lm, read_own_pairs, read_target_text
@@ -93,7 +94,7 @@ def train_characters(recipe: CharacterRecipe, out: str | Path) -> None:
 
 def _check(recipe: CharacterRecipe) -> None:
     check_recipe(recipe)
-    if recipe.tables and (recipe.source, recipe.target) != ("ja", "ko"):
+    if recipe.tables and not serves(TABLE_LANGUAGES, (recipe.source, recipe.target)):
         raise InputError("the tables are for --from ja --to ko; leave out --tables")
     if recipe.tables:
         load_tables()  # so that a bad row is reported before the long work

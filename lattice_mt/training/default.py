@@ -10,6 +10,7 @@ from lattice_mt.model.folder import MANIFEST
 from lattice_mt.progress import log, stage
 from lattice_mt.storage import cache_folder, shipped, try_lock
 
+DEFAULT_LANGUAGES = "vi", "ja"
 _RETRY_SECONDS = 600  # so that work without a network does not wait for it at every command
 
 
@@ -42,7 +43,7 @@ def default_model() -> Path:
         log.warning(message, failure.read_text("utf-8"))
         if not (starter / MANIFEST).exists():
             corpus = shipped("data/starter-en-ja.tsv")
-            train(Recipe("vi", "ja", [corpus], "en", licences={corpus.name: "MIT (model-written)"}), starter)
+            train(Recipe(*DEFAULT_LANGUAGES, [corpus], "en", licences={corpus.name: "MIT (model-written)"}), starter)
     return starter
 
 
@@ -63,7 +64,7 @@ def _build_full(out: Path) -> None:
         rows = (line.split("\t") for line in corpus.read_text("utf-8").split("\n") if line)  # id, ja, en, ...
         corpus.write_text("".join(f"{row[2]}\t{row[1]}\n" for row in rows if row[2] != "-"), "utf-8")
         licences = {resource.name: resource.licence for resource in wanted.values()}
-        train(Recipe("vi", "ja", [corpus], "en", dictionaries, licences=licences), out)
+        train(Recipe(*DEFAULT_LANGUAGES, [corpus], "en", dictionaries, licences=licences), out)
 
 
 def _home(name: str) -> Path:

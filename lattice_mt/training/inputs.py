@@ -18,6 +18,7 @@ from lattice_mt.progress import log, track
 from lattice_mt.storage import shipped
 from lattice_mt.systems.phrasal import KENLM_FILE
 from lattice_mt.systems.pivot.rulebook import read_rulebook
+from lattice_mt.text.codes import pair_name
 from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import language, seems_swapped, warn_if_foreign
 from lattice_mt.text.packing import PackedPairs, pack_pairs
@@ -66,14 +67,16 @@ def read_dictionaries(recipe: Recipe, folder: Folder) -> list[Dictionary]:
     if core := read_core(source, via) if via and recipe.core else None:
         record_input(recipe, folder, "dictionary", [core.path], core.summary(), _OUR_LICENCE)
         dictionaries.insert(0, core)
-    if via and not any(dictionary.languages == (source, via) for dictionary in dictionaries):
+    if via and not any(one.leads_from(source) and one.leads_to(via) for one in dictionaries):
         raise InputError(f"a pivot model needs a {source}-{via} dictionary; give one with --dict")
     return dictionaries
 
 
 def read_rules(recipe: Recipe, folder: Folder) -> str:
     """The text of the pivot rules, checked."""
-    path = Path(recipe.rules or shipped(f"grammars/pivot/{recipe.source}-{recipe.via}.rules"))
+    if not recipe.via:
+        return ""
+    path = Path(recipe.rules or shipped(f"grammars/pivot/{pair_name(recipe.source, recipe.via)}.rules"))
     if not (recipe.rules or path.exists()):
         return ""
     book = read_rulebook(path, language(recipe.source), Symbols(), recipe.encoding if recipe.rules else None)

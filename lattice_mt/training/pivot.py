@@ -17,14 +17,13 @@ from lattice_mt.model import weights
 from lattice_mt.model.folder import Folder
 from lattice_mt.phrases.table import PhraseTable
 from lattice_mt.progress import stage
-from lattice_mt.storage import shipped
+from lattice_mt.systems.pivot import bridges
 from lattice_mt.systems.pivot.cascade import PRESETS, Cascade, Method
 from lattice_mt.systems.pivot.fluency import PivotModel
 from lattice_mt.systems.pivot.index import index_phrases
 from lattice_mt.systems.pivot.inflect import list_forms
 from lattice_mt.systems.pivot.saving import save_cascade
 from lattice_mt.text.corpus import Sentences
-from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import Language, language
 from lattice_mt.training.loans import train_katakana
 
@@ -46,15 +45,17 @@ def train_pivot(
     source, pivot, target, dictionaries, rules, method = inputs
     with stage("merging and inflecting the dictionaries"):
         merged = merge(dictionaries, source, pivot, corpus)
-        forms = list_forms(merged, pivot.code)
+        forms = list_forms(merged, pivot)
     with stage(f"indexing and modelling {pivot.code}"):
-        optional = {word: use for word, use in function_words(pivot.code).items() if word in table.source.ids}
+        optional = {word: use for word, use in pivot.function_words().items() if word in table.source.ids}
         index = index_phrases(table, {word for word, in_phrases in optional.items() if in_phrases}, sharding)
         lm = compile_model(estimate(with_rare_words_unknown(corpus), _PIVOT_LM_ORDER, sharding), sharding)
         ids = np.array([table.source.ids[word] for word in optional], np.int32)
-    is_vi_ja = (source.code, target.code) == ("vi", "ja")
-    method = method._replace(bridges=method.bridges and is_vi_ja, respell=method.respell and source.code == "vi")
-    katakana = train_katakana(table, threads) if is_vi_ja else None
+    has_bridges = bridges.exist_between(source, target)
+    method = method._replace(
+        bridges=method.bridges and has_bridges, respell=method.respell and source.optional_diacritics
+    )
+    katakana = train_katakana(table, threads) if has_bridges else None
     fluency = PivotModel(lm.acceptor, lm.ids(corpus.words), ids)
     cascade = Cascade(source, pivot, merged, method, weights.LATTICE, forms, index=index, fluency=fluency)
     save_cascade(cascade, rules, katakana, folder)
@@ -65,10 +66,3 @@ def dictionary_cascade(paths: Sequence[str | Path], source: str, pivot: str, enc
     dictionaries = [read_dictionary(path, source, pivot, encoding) for path in paths]
     merged = merge(dictionaries, language(source), language(pivot))
     return Cascade(language(source), language(pivot), merged, PRESETS["paper"], weights.LATTICE)
-
-
-def function_words(pivot: str) -> dict[str, bool]:
-    """Each word that a lattice may gain, and whether the phrase index may add it."""
-    path = shipped(f"grammars/pivot/{pivot}.function-words.txt")
-    rows = [line.partition("#")[0].split() for line in read_lines(path)] if path.exists() else []
-    return {cells[0]: "phrase" in cells[1:] for cells in rows if cells}

@@ -13,7 +13,7 @@ from lattice_mt.errors import InputError
 from lattice_mt.lm.binary import is_kenlm_binary
 from lattice_mt.phrases.counting import PhraseLimits
 from lattice_mt.systems.pivot.cascade import Method
-from lattice_mt.text.languages import language
+from lattice_mt.text.codes import check_distinct
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,8 @@ class Recipe:
 
 
 def check_recipe(recipe: Recipe) -> None:
-    codes = [language(code).code for code in (recipe.source, recipe.via, recipe.target) if code is not None]
-    if len(set(codes)) < len(codes):
-        raise InputError("--from, --via and --to must be different languages")
+    codes = [code for code in (recipe.source, recipe.via, recipe.target) if code is not None]
+    check_distinct(codes, "--from, --via and --to")
     if (recipe.direct or recipe.rules) and not recipe.via:
         raise InputError("--direct and --rules are for a pivot model; name the pivot language with --via")
     if recipe.lm and recipe.target_text and not is_kenlm_binary(recipe.lm):

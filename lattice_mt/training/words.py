@@ -20,11 +20,9 @@ from lattice_mt.errors import InputError
 from lattice_mt.model import weights
 from lattice_mt.model.folder import Folder
 from lattice_mt.progress import log, stage
-from lattice_mt.storage import shipped
 from lattice_mt.systems.loading import system_of
 from lattice_mt.systems.phrasal import load_decoder, sentence_stages
 from lattice_mt.text.corpus import Sentences, occurrences, without_opening_capitals
-from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import Language, language
 from lattice_mt.text.packing import PackedPairs
 from lattice_mt.text.pairs import Pair
@@ -87,7 +85,7 @@ def _build(recipe: Recipe, run: Run) -> Sequence[Pair]:
         right, capitalize = without_opening_capitals(right)
 
     # A dictionary beside the corpus teaches the phrase table, but is no text for a language model.
-    entries = list(_missing_words([one for one in dictionaries if one.languages[0] == middle.code], left))
+    entries = list(_missing_words([one for one in dictionaries if one.leads_from(middle.code)], left))
     text, left = left, left.with_sentences(middle.lookup_form(entry.headword) for entry in entries)
     lm_text, right = right, right.with_sentences(target.tokenize(entry.gloss) for entry in entries)
     if links is None:
@@ -95,7 +93,7 @@ def _build(recipe: Recipe, run: Run) -> Sequence[Pair]:
         links = run.once("the word links", given, partial(_align, recipe, left, right))
     elif entries:
         raise InputError(f"--links cannot cover a {middle.code}-{target.code} dictionary; add it to the corpus instead")
-    limits = recipe.limits._replace(negations=(negations(middle.code), negations(target.code)))
+    limits = recipe.limits._replace(negations=(middle.negations(), target.negations()))
     train_lm(recipe, run, lm or lm_text.with_sentences(map(target.tokenize, more_text)))
     del lm, lm_text
     train_phrases(recipe, run, left, right, links, limits)
@@ -104,7 +102,7 @@ def _build(recipe: Recipe, run: Run) -> Sequence[Pair]:
     folder.manifest["weights"] = weights.PIVOT if recipe.via else weights.PHRASES
 
     if recipe.via:
-        dictionaries = [one for one in dictionaries if one.languages[0] == source.code]
+        dictionaries = [one for one in dictionaries if one.leads_from(source.code)]
         if direct:
             dictionaries.append(learn_dictionary(direct, source, target, Path(recipe.direct[0]), recipe.threads))
         inputs = PivotInputs(source, middle, target, dictionaries, rules, recipe.method)
@@ -128,8 +126,7 @@ def _train_pivot(recipe: Recipe, run: Run, inputs: PivotInputs, text: Sentences)
 
 def _tokenized(recipe: Recipe, run: Run, pairs: PackedPairs, source: Language, target: Language) -> _Corpus:
     size, held_out = len(pairs.lines), []
-    # The default weights were tuned for English→Japanese, and can be far off for other languages.
-    if (source.code, target.code) != ("en", "ja") and recipe.rounds and not recipe.dev and size >= 1000:
+    if not weights.were_tuned_for(source.code, target.code) and recipe.rounds and not recipe.dev and size >= 1000:
         is_held = np.arange(size) % max(size // _HELD_OUT, 20) == 0
         held_out, pairs = pairs.select(is_held).unpacked(), pairs.select(~is_held)
         log.info("with no --dev, %d pairs of the corpus are held out to tune on", len(held_out))
@@ -169,11 +166,6 @@ def _without_cycle_collection() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*thresholds)
-
-
-def negations(code: str) -> list[str]:
-    rows = (line.split() for line in read_lines(shipped("grammars/negations.txt")))
-    return [word for row in rows if row[:1] == [code] for word in row[1:]]
 
 
 def _missing_words(dictionaries: Sequence[Dictionary], corpus: Sentences) -> Iterator[Entry]:

@@ -16,7 +16,9 @@ from lattice_mt.systems.pivot.lookup import in_core, runs_of
 from lattice_mt.systems.pivot.segments import Segmented
 from lattice_mt.systems.pivot.tags import NAME, NOUN
 from lattice_mt.text import japanese, vietnamese
+from lattice_mt.text.codes import pair_name
 from lattice_mt.text.files import read_lines
+from lattice_mt.text.languages import Language
 
 Transliterate = Callable[[str], tuple[str, bool]]
 
@@ -66,6 +68,11 @@ _QUANTITIES = [
     )
 ]
 _MARKS = {"year": "年", "month": "月", "day": "日", "hour": "時", "minute": "分"}
+
+
+def exist_between(source: Language, target: Language) -> bool:
+    """Whether these are the two languages that the bridges join."""
+    return pair_name(source.code, target.code) == "vi-ja"
 
 
 def with_bridges(

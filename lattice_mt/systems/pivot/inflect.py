@@ -12,6 +12,7 @@ from lattice_mt.fst.lattice import ARC, Lattice
 from lattice_mt.model.records import FORM
 from lattice_mt.systems.pivot import features as f
 from lattice_mt.systems.pivot.tags import ADJECTIVE, BASE, NOUN, TAGS, VERB
+from lattice_mt.text.languages import Language
 
 _MOST_FORMS = 12
 _MARGIN = 4.0  # a gloss this much worse than its headword's best is left as it is
@@ -25,19 +26,19 @@ class Forms(NamedTuple):
     forms: np.ndarray  # of FORM
 
 
-def list_forms(dictionary: Merged, pivot: str) -> Forms:
+def list_forms(dictionary: Merged, pivot: Language) -> Forms:
     """The forms of each gloss's head word that the corpus has."""
     known = dictionary.corpus_words
     found: dict[tuple[int, int, int], int] = defaultdict(int)
-    if pivot == "en":
-        from lattice_mt.grammar.english import inflect_many
+    if pivot.morphology:
+        from lattice_mt.grammar.inflection import inflect_with
 
         candidates = dictionary.candidates[dictionary.candidates["length"] > 0]
         first = candidates["words"][:, 0]
         last = candidates["words"][np.arange(len(candidates)), candidates["length"] - 1]
         for pos, name, heads in ((VERB, "verb", first), (NOUN, "noun", last), (ADJECTIVE, "adjective", last)):
             lemmas = np.unique(heads[(candidates["pos"] & pos > 0) & (heads < known)]).tolist()
-            inflected = inflect_many((dictionary.words.words[n], name) for n in lemmas)
+            inflected = inflect_with(pivot.morphology, [(dictionary.words.words[n], name) for n in lemmas])
             for lemma, forms in zip(lemmas, inflected, strict=True):
                 for tag, word in ((tag, word) for tag, words in forms.items() for word in words):
                     if (number := dictionary.words.ids.get(word, known)) < known:

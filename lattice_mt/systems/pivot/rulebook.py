@@ -51,6 +51,7 @@ class Rulebook(NamedTuple):
     rules: np.ndarray  # of RULE, one for each alternative output
     sets_of: dict[str, list[int]]  # the word sets that a run of source keys is in
     set_count: int
+    clause_marks: frozenset[str]
 
     def describe(self, rule: int) -> str:
         line = self.rules[rule]["line"]
@@ -70,7 +71,7 @@ def read_rulebook(path: Path, source: Language, words: Symbols, encoding: str | 
                 rules += _rules(text, number, sets, words)
         except ValueError as error:
             raise InputError(str(error), path, number) from None
-    return Rulebook(path.name, lines, np.array(rules, RULE), sets.by_member(), len(sets.numbers))
+    return Rulebook(path.name, lines, np.array(rules, RULE), sets.by_member(), len(sets.numbers), source.clause_marks)
 
 
 class _WordSets:

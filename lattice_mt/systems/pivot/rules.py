@@ -16,7 +16,6 @@ _CHOICES = 4  # the best arcs tried for each <tag>
 _MARGIN = 5.0  # arcs this much worse than the best way on from their start are not tried
 _ROOM = 60  # new arcs, for each source token
 _RULE = int(Kind.RULE)
-_CLAUSE_MARKS = frozenset(',;:.!?"(')
 
 
 class Text(NamedTuple):
@@ -58,7 +57,7 @@ def apply_rules(
 
 
 def _scan(keys: Sequence[str], book: Rulebook) -> Text:
-    opens = np.array([True, *(key in _CLAUSE_MARKS for key in keys)])
+    opens = np.array([True, *(key in book.clause_marks for key in keys)])
     runs = np.zeros((book.set_count, len(keys) + 1), np.int32)
     runs[CLAUSE_START] = opens
     for start in range(len(keys)):

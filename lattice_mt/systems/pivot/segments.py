@@ -8,7 +8,7 @@ import numpy as np
 from lattice_mt.dictionary.merge import MAX_HEADWORD_TOKENS, Merged
 from lattice_mt.fst.lattice import Lattice, blank_arcs
 from lattice_mt.fst.symbols import LocalSymbols
-from lattice_mt.text import generic, segmenter, vietnamese
+from lattice_mt.text import generic
 from lattice_mt.text.languages import Language
 
 SEGMENT = np.dtype([(name, "<i4") for name in ("start", "end", "headword", "crossing", "respelled")])
@@ -37,10 +37,8 @@ def segment(sentence: str, source: Language, dictionary: Merged, split_words: bo
     A headword that lies within a word is used if the dictionary lacks that word, or if `split_words`.
     """
     tokens = source.tokenize(sentence)
-    keys, cased, starts = source.keys(tokens), tokens, [True] * len(tokens)
-    if source.code == "vi" and keys:
-        cased = vietnamese.in_sentence_case(tokens)
-        starts = segmenter.word_starts(cased)
+    keys, cased = source.keys(tokens), source.sentence_case(tokens)
+    starts = source.word_starts(cased)
     words = set(pairwise([*(at for at, is_start in enumerate(starts) if is_start), len(keys)]))
     found = _find(keys, dictionary.headwords.ids)
     for first, last in words & found.keys() if not split_words else ():

@@ -6,3 +6,5 @@
 into weighted arcs, and `guesses` covers the words that they lack. `paths` picks a path, `korean` spells it out, and
 `system` puts it all together. `chunks` and `joined` add the same arcs to a character model.
 """
+
+TABLE_LANGUAGES = "ja", "ko"

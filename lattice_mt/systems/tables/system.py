@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from lattice_mt.fst.lattice import MAX_ARC_WORDS, Arc, Kind, Lattice
+from lattice_mt.systems.tables import TABLE_LANGUAGES
 from lattice_mt.systems.tables.candidates import FEATURES, Candidate, find_candidates
 from lattice_mt.systems.tables.context import add_features
 from lattice_mt.systems.tables.korean import Joins, push, spell, spell_stack
@@ -117,7 +118,7 @@ class TableSystem:
 
 def table_system(tables: Iterable[str | Path] = (), encoding: str | None = None) -> TableSystem:
     """Japanese to Korean by our tables, and by any of the user's: `Translator(table_system(["mine.tsv"]))`."""
-    return TableSystem(load_tables(tables, encoding), language("ja"), language("ko"))
+    return TableSystem(load_tables(tables, encoding), *map(language, TABLE_LANGUAGES))
 
 
 def _traits(word: Word) -> list[str]:

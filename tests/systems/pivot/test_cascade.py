@@ -9,8 +9,7 @@ from lattice_mt.fst.lattice import Kind
 from lattice_mt.model.folder import open_folder
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.saving import load_cascade
-from lattice_mt.training.pivot import function_words
-from lattice_mt.training.words import negations
+from lattice_mt.text.languages import language
 
 ECONOMY = "Kinh tế thế giới đang khủng hoảng tài chính"
 
@@ -46,7 +45,8 @@ def test_the_papers_arcs(cascade):
 
 
 def test_no_negation_is_ever_added():
-    assert "not" in negations("en") and not set(function_words("en")) & set(negations("en"))
+    english = language("en")
+    assert "not" in english.negations() and not set(english.function_words()) & set(english.negations())
 
 
 def test_a_headword_may_cross_the_segmenters_words(cascade):
