@@ -1,8 +1,9 @@
 """The lazy search against pynini, and against trying everything."""
 
 import random
+from collections import defaultdict
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pynini
@@ -24,6 +25,9 @@ from lattice_mt.text.corpus import number_words
 WORDS = "abcd"
 
 NO_PRUNING = Pruning(beam=MAX_BEAM, margin=np.inf, options=1 << 30, distortion_limit=0)
+# Any finite margin takes the branches that models use. This one drops nothing, so the n-best list is exact too.
+WIDE_MARGIN = NO_PRUNING._replace(margin=1000.0, options=10_000)
+USUAL_PRUNING = Pruning(distortion_limit=0)
 
 
 def random_decoder(chance):
@@ -59,29 +63,121 @@ def phrase_costs(decoder, weights):
     return fixed + weights[features.WORDS] * pairs["length"]
 
 
+def translations(decoder, lattice, weights):
+    """lattice ∘ phrases, by pynini."""
+    table, paths = decoder.table, lattice.to_fst()
+    paths.relabel_pairs(opairs=[(label, table.source.ids[word] + 1) for label, word in paths.output_symbols() if label])
+    phrases = phrase_table.to_fst(table.phrases, phrase_costs(decoder, weights))
+    return pynini.compose(paths.set_output_symbols(None), phrases)
+
+
+def three_best(decoder, outputs, weights):
+    """(cost, words) of the shortest paths through outputs ∘ LM, by pynini."""
+    lm = acceptor.to_fst(decoder.lm, {n + 1: word for n, word in enumerate(decoder.lm_ids)}, weights[features.LM])
+    whole, words = pynini.compose(outputs, lm).project("output").rmepsilon(), decoder.table.target.words
+    best, expected = pynini.shortestpath(whole, nshortest=3, unique=True).paths(), []
+    while not best.done():
+        expected.append((float(best.weight()), [words[label - 1] for label in best.olabels() if label]))
+        best.next()
+    return sorted(expected)
+
+
+def check_search(decoder, lattice, weights, pruning, expected):
+    assert decode(decoder, lattice, weights, pruning).words(0) == expected[0][1]
+    found = decode(decoder, lattice, weights, pruning, 50)
+    costs = {tuple(found.words(n)): cost for n, cost in enumerate(found.paths.costs)}
+    assert [costs[tuple(words)] for _, words in expected] == pytest.approx([cost for cost, _ in expected], abs=2e-3)
+    assert found.paths.costs[: len(expected)] == pytest.approx([cost for cost, _ in expected], abs=2e-3)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_without_pruning_it_equals_compose_and_shortestpath(seed):
     chance = random.Random(seed)
     decoder, weights = random_decoder(chance), random_weights(chance)
     weights[features.INTO : features.COUNT] = 0
-    lattice, table = random_lattice(chance, decoder, chance.randint(1, 3), [0, 1, 1, 1, 2]), decoder.table
+    lattice = random_lattice(chance, decoder, chance.randint(1, 3), [0, 1, 1, 1, 2])
+    expected = three_best(decoder, translations(decoder, lattice, weights), weights)
+    check_search(decoder, lattice, weights, NO_PRUNING, expected)
 
-    paths = lattice.to_fst()
-    paths.relabel_pairs(opairs=[(label, table.source.ids[word] + 1) for label, word in paths.output_symbols() if label])
-    phrases = phrase_table.to_fst(table.phrases, phrase_costs(decoder, weights))
-    lm = acceptor.to_fst(decoder.lm, {n + 1: word for n, word in enumerate(decoder.lm_ids)}, weights[features.LM])
-    whole = pynini.compose(pynini.compose(paths.set_output_symbols(None), phrases), lm).project("output").rmepsilon()
-    best, expected = pynini.shortestpath(whole, nshortest=3, unique=True).paths(), []
-    while not best.done():
-        expected.append((float(best.weight()), [table.target.words[label - 1] for label in best.olabels() if label]))
-        best.next()
-    expected.sort()
 
-    assert decode(decoder, lattice, weights, NO_PRUNING).words(0) == expected[0][1]
-    found = decode(decoder, lattice, weights, NO_PRUNING, 50)
-    costs = {tuple(found.words(n)): cost for n, cost in enumerate(found.paths.costs)}
-    assert [costs[tuple(words)] for _, words in expected] == pytest.approx([cost for cost, _ in expected], abs=2e-3)
-    assert found.paths.costs[:3] == pytest.approx([cost for cost, _ in expected], abs=2e-3)
+@pytest.mark.parametrize("seed", range(40))
+def test_with_a_margin_and_no_support_it_equals_compose_and_shortestpath(seed):
+    """The arcs have at most one word, because a margin also limits where an arc may be cut."""
+    chance = random.Random(seed)
+    decoder, weights = random_decoder(chance), random_weights(chance)
+    weights[features.INTO : features.COUNT] = weights[features.SUPPORT] = 0
+    lattice = random_lattice(chance, decoder, chance.randint(1, 4), [0, 1, 1, 1])
+    expected = three_best(decoder, translations(decoder, lattice, weights), weights)
+    check_search(decoder, lattice, weights, WIDE_MARGIN, expected)
+    check_search(decoder, lattice, weights, USUAL_PRUNING, expected[:1])
+
+
+def phrases_of(decoder, words):
+    """The numbers of the phrase pairs with these source words."""
+    phrases, node = decoder.table.phrases, phrase_table.ROOT
+    for word in words:
+        if (node := follow(phrases.trie, node, decoder.table.source.ids[word])) < 0:
+            return range(0)
+    return range(phrases.bounds[node], phrases.bounds[node + 1])
+
+
+def slow_readings(decoder, lattice):
+    """(start, end, lattice cost, source phrases) for each way that a search with a margin may read a span.
+
+    A phrase ends with an arc's last word. Only one that begins in an arc, and cannot finish it, ends sooner: as late
+    as it can, and the next phrase is chained to it. An arc with no words is also a reading by itself.
+    """
+    arcs = lattice.list_arcs()
+
+    def read(start, end, cost, chain, begun, rest):
+        if rest and phrases_of(decoder, begun + rest):
+            yield start, end, cost, [*chain, begun + rest]
+        elif rest and not begun:
+            cut = max(cut for cut in range(1, len(rest)) if phrases_of(decoder, rest[:cut]))
+            yield from read(start, end, cost, [*chain, rest[:cut]], [], rest[cut:])
+        for arc in (arc for arc in arcs if arc.start == end):
+            yield from read(start, arc.end, cost + arc.cost, chain, begun + rest, arc.words)
+
+    for arc in arcs:
+        yield from read(arc.start, arc.end, arc.cost, [], [], arc.words)
+        if not arc.words:
+            yield arc.start, arc.end, arc.cost, []
+
+
+def supported_translations(decoder, lattice, weights):
+    """lattice ∘ phrases, where the best way to each output of a span is credited with the probability of the others."""
+    phrases, costs, ways = decoder.table.phrases, phrase_costs(decoder, weights), defaultdict(list)
+    for start, end, cost, chain in slow_readings(decoder, lattice):
+        choices = [phrases_of(decoder, words)[: 2 if len(chain) > 1 else None] for words in chain]
+        for chosen in product(*choices):
+            output = tuple(tuple(phrase_table.target_ids(phrases, phrases.pairs[n])) for n in chosen)
+            ways[start, end, output].append(cost + sum(costs[n] for n in chosen))
+    fst = pynini.Fst()
+    fst.add_states(len(lattice.source) + 1)
+    fst.set_start(0).set_final(len(lattice.source))
+    for (state, end, output), rivals in ways.items():
+        support = -np.logaddexp.reduce(-np.array(rivals)) - min(rivals)
+        for label in (int(word) + 1 for words in output for word in words):
+            before, state = state, fst.add_state()
+            fst.add_arc(before, pynini.Arc(label, label, 0, state))
+        fst.add_arc(state, pynini.Arc(0, 0, min(rivals) + weights[features.SUPPORT] * support, end))
+    return fst
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_with_a_margin_it_equals_the_shortest_path_through_the_supported_options(seed):
+    chance = random.Random(seed)
+    decoder, weights = random_decoder(chance), random_weights(chance)
+    weights[features.INTO : features.COUNT] = 0
+    lattice = random_lattice(chance, decoder, chance.randint(1, 4), [0, 1, 1, 1, 2, 3])
+    for arc in lattice.list_arcs():  # so that every output has other ways to it
+        costs = [3 * chance.random() for _ in range(chance.randint(1, 2))]
+        lattice = lattice.with_arcs(arc._replace(cost=cost, features=[cost]) for cost in costs)
+    expected = three_best(decoder, supported_translations(decoder, lattice, weights), weights)
+    check_search(decoder, lattice, weights, WIDE_MARGIN, expected)
+    check_search(decoder, lattice, weights, USUAL_PRUNING, expected[:1])
+    values = decode(decoder, lattice, weights, USUAL_PRUNING).features[0]
+    assert values[features.SUPPORT] < 0 and values @ weights == pytest.approx(expected[0][0], abs=2e-3)
 
 
 def slow_options(decoder, lattice):

@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import pytest
 
-from lattice_mt import Translator
+from lattice_mt import Recipe, Translator, train
 from lattice_mt.fst.lattice import Kind
 from lattice_mt.model.folder import open_folder
+from lattice_mt.storage import shipped
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.text.languages import language
 
 ECONOMY = "Kinh tế thế giới đang khủng hoảng tài chính"
+PAPERS_WORDS = "kinh tế\teconomy\nthế giới\tworld\nđang\tis\nkhủng hoảng\tcrisis\ntài chính\tfinancial\n"
 
 
 @pytest.fixture(scope="module")
@@ -39,9 +41,23 @@ def test_the_papers_sentence(translator):
 def test_the_papers_arcs(cascade):
     stages = replace(cascade, method=PRESETS["paper"]).stages(ECONOMY)
     kinds = {" ".join(arc.words): arc.kind for arc in stages["expanded"].list_arcs()}
-    assert kinds["financial crisis"] in (Kind.REORDERED, Kind.DICTIONARY)
     assert kinds["the world economy"] == Kind.FUNCTION_WORD
     assert list(stages) == ["segments", "dictionary", "expanded", "pruned"]
+
+
+def test_the_papers_sentence_is_translated_through_reordered_arcs(tmp_path):
+    """The core dictionary has both compounds as headwords, so this model has only their parts."""
+    (tmp_path / "d.tsv").write_text(PAPERS_WORDS, "utf-8")
+    corpus, dictionaries = [shipped("data/starter-en-ja.tsv")], [tmp_path / "d.tsv"]
+    train(Recipe("vi", "ja", corpus, "en", dictionaries, core=False, method=PRESETS["paper"]), tmp_path / "model")
+    translator = Translator.load(tmp_path / "model").with_pruning(distortion_limit=0)  # so the search cannot reorder
+
+    arcs = translator.lattice(ECONOMY, "expanded").list_arcs()
+    for span, words in (((0, 4), ["world", "economy"]), ((5, 9), ["financial", "crisis"])):
+        assert [(arc[:2], arc.kind) for arc in arcs if arc.words == words] == [(span, Kind.REORDERED)]
+    translation = translator.nbest(ECONOMY, 1)[0]
+    assert "世界経済" in translation.text and "金融危機" in translation.text
+    assert translation.features["reordered"] == 2
 
 
 def test_no_negation_is_ever_added():
