@@ -9,6 +9,7 @@ Run this file to record the installed release: `python tests/test_releases.py > 
 | `members` | The attributes of each class, and the choices of each option | Each is still among them |
 
 An argument is `name` or `name=default`, and those after `*` have no position. A default may be retuned.
+A new field of `Recipe` must be `kw_only`, or it would move those of `CharacterRecipe`, which follow.
 """
 
 import argparse
