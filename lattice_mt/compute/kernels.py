@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
@@ -25,6 +26,10 @@ Threads: TypeAlias = "int | Cluster | None"  # None is one for each core
 T = TypeVar("T")
 R = TypeVar("R")
 Record: TypeAlias = Any  # one element of a structured array; in a kernel, its fields are attributes
+# In a kernel these widen a record's 32-bit field, so that a variable has one type and its callees compile once.
+int64: Callable[[Any], int] = cast(Any, np.int64)
+float64: Callable[[Any], float] = cast(Any, np.float64)
+uint32: Callable[[Any], int] = cast(Any, np.uint32)  # as an index, it spares numba's test for one from the end
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

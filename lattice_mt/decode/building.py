@@ -23,6 +23,7 @@ def build_decoder(
     lm: LanguageModel,
     sharding: Sharding = IN_MEMORY,
 ) -> Decoder:
+    """Extracts and scores the phrases of a linked corpus, and joins their table to the target's language model."""
     table = estimate_phrases(source, target, links, limits, partial(phrase_estimator, lm), sharding)
     return Decoder(table, lm, lm.ids(target.words))
 

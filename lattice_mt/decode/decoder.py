@@ -10,13 +10,13 @@ import numpy as np
 from lattice_mt.compute.kernels import inner
 from lattice_mt.decode import features
 from lattice_mt.decode.chart import Chart, build_chart
-from lattice_mt.decode.options import NONE, Input, Problem, Pruning
-from lattice_mt.decode.paths import Paths, add_features, best_paths
+from lattice_mt.decode.options import FIRST_COPY, NONE, Input, Problem, Pruning
+from lattice_mt.decode.paths import Parts, Paths, add_features, best_paths
 from lattice_mt.decode.search import search
 from lattice_mt.fst.hashing import follow
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.lm.acceptor import NO_HISTORY, Acceptor, LanguageModel, walk
-from lattice_mt.phrases.table import ROOT, Phrases, PhraseTable
+from lattice_mt.phrases.table import ROOT, Phrases, PhraseTable, target_ids
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,11 @@ class Search:
         return len(self.paths.costs)
 
     def words(self, path: int) -> list[str]:
+        """The output tokens of a path, where 0 is the best."""
         return [word for option in self._options(path) for word in self._output(option)]
 
     def phrases(self, path: int) -> list[Phrase]:
+        """The steps of a path, in output order."""
         return [Phrase(self._arcs(option), self._output(option)) for option in self._options(path)]
 
     @cached_property
@@ -60,7 +62,8 @@ class Search:
         """A row for each path: `features.NAMES`, then the lattice's own."""
         arcs, values = _frozen(self.lattice.arcs), _frozen(self.lattice.features)
         table = np.zeros((len(self), features.COUNT + values.shape[1]))
-        add_features(self.chart, self.decoder.table.phrases, self.decoder.lm.acceptor, arcs, values, self.paths, table)
+        parts = Parts(self.chart, self.decoder.table.phrases, self.decoder.lm.acceptor, arcs, values)
+        add_features(parts, self.paths, table)
         return table
 
     def _options(self, path: int) -> list[int]:
@@ -72,34 +75,39 @@ class Search:
             words: list[str] = []
             table, n = self.decoder.table, int(self.chart.options[option]["piece"])
             while n != NONE:
-                n, _, phrase = self.chart.pieces[n].item()[:3]
+                back, _, phrase, *_ = self.chart.pieces[n].item()
                 if phrase >= 0:
-                    first, length = table.phrases.pairs[phrase].item()[1:3]
-                    ids = table.phrases.words[first : first + length].tolist()
+                    ids = target_ids(table.phrases, table.phrases.pairs[phrase])
                     words[:0] = [table.target.words[word] for word in ids]
                 elif phrase != NONE:
-                    words[:0] = self.copies[-2 - phrase]
+                    words[:0] = self.copies[FIRST_COPY - phrase]
+                n = back
             if self.decoder.finish:
-                start, end = self.chart.options[option].item()[1:3]
-                words = self.decoder.finish(words, self.lattice.source[start:end])
+                span = self.chart.options[option]
+                words = self.decoder.finish(words, self.lattice.source[span["start"] : span["end"]])
             self._outputs[option] = words
         return self._outputs[option]
 
     def _arcs(self, option: int) -> list[int]:
         arcs, at = [], int(self.chart.pieces[self.chart.options[option]["piece"]]["step"])
         while at != NONE:
-            at, arc, taken = self.chart.steps[at].item()[:3]
-            arcs += [arc] if taken == 0 else []
+            back, arc, taken, *_ = self.chart.steps[at].item()  # quicker than asking for each field by name
+            if taken == 0:  # not the same arc again, after a cut
+                arcs.append(arc)
+            at = back
         return arcs[::-1]
 
 
 def decode(decoder: Decoder, lattice: Lattice, weights: np.ndarray, pruning: Pruning, count: int = 1) -> Search:
-    """`weights` are for `features.NAMES` and then the lattice's features. The lattice's own costs are not used."""
+    """Up to `count` distinct translations of a lattice, best first.
+
+    `weights` are for `features.NAMES` and then the lattice's features. The lattice's own costs are not used.
+    """
     phrases, weights = decoder.table.phrases, np.array(weights, np.float32)
     pruning = pruning.checked()
     prepared, copies = _prepare(decoder, lattice, weights)
     chart = build_chart(Problem(prepared, phrases, weights, pruning), _frozen(decoder.lm_ids))
-    if not chart.tail_costs[0] < np.inf:
+    if not chart.future_costs_to_end[0] < np.inf:
         raise ValueError("the lattice has no path from its start to its end")
     graph = search(chart, decoder.lm.acceptor, weights, pruning)
     return Search(decoder, lattice, chart, best_paths(graph, chart, phrases, count), copies)
@@ -128,6 +136,7 @@ def _prepare(decoder: Decoder, lattice: Lattice, weights: np.ndarray) -> tuple[I
 
 @inner
 def _find_copies(arcs: np.ndarray, phrases: Phrases, copy_of: np.ndarray, copied: np.ndarray) -> int:
+    """Lists in `copied` each distinct word that has no phrase, and gives its number in `copy_of`. Returns how many."""
     count = 0
     for n in range(len(arcs)):
         for at in range(arcs[n].length):

@@ -13,6 +13,14 @@ NAMES = (
     "distortion",
     *(f"{direction}_{orientation}" for direction in ("into", "out") for orientation in ORIENTATIONS),
 )
-PHRASES, WORDS, COPIED, SUPPORT, LM, DISTORTION, INTO = range(len(SCORES), len(SCORES) + 7)
-OUT = INTO + len(ORIENTATIONS)
+PHRASES = NAMES.index("phrases")
+WORDS = NAMES.index("words")
+COPIED = NAMES.index("copied")
+SUPPORT = NAMES.index("support")
+LM = NAMES.index("lm")
+DISTORTION = NAMES.index("distortion")
+# Each of these is the first of a run: of the table's SCORES, or of ORIENTATIONS.
+TABLE_SCORES = NAMES.index(SCORES[0])
+INTO = NAMES.index(f"into_{ORIENTATIONS[0]}")
+OUT = NAMES.index(f"out_{ORIENTATIONS[0]}")
 COUNT = len(NAMES)

@@ -9,17 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lattice_mt.compute.kernels import inner
-from lattice_mt.decode.features import COPIED, PHRASES, SUPPORT, WORDS
+from lattice_mt.compute.kernels import float64, inner
+from lattice_mt.decode.features import COPIED, PHRASES, SUPPORT, TABLE_SCORES, WORDS
 from lattice_mt.decode.features import LM as LM_WEIGHT
 from lattice_mt.errors import InputError
-from lattice_mt.fst.hashing import follow, mix
+from lattice_mt.fst.hashing import HashTable, claim, cleared, follow, mix
 from lattice_mt.fst.lattice import Kind
 from lattice_mt.phrases.table import ROOT, SCORES, Phrases
 
 MAX_BEAM = 100_000
 MAX_DISTORTION_LIMIT = 60  # coverage is one machine word
-NONE = -1  # as a phrase: no output, for a path with no words. Below it, -2 - n stands for copy `n`.
+NONE = -1  # as a phrase: no output, for a path with no words
+FIRST_COPY = -2  # as a phrase, `FIRST_COPY - n` stands for copy `n` of a word that has no phrase
+STEPS, PIECES = 0, 1  # the counts in `Walk.used`
+_CHAINED_OPTIONS = 2  # when pruning: the translations tried for a phrase that is only part of an option
+_MOST_MISSES = 3  # translations come roughly best first, so after this many are pruned the rest would be too
 _SCORE_COUNT, _TARGET = len(SCORES), int(Kind.TARGET)
 
 # A place on the walk: `taken` words into an arc, at a trie node. `piece` is the chain so far, if any.
@@ -43,12 +47,13 @@ PIECE = np.dtype(
 
 
 class Pruning(NamedTuple):
-    beam: int = 200  # hypotheses tried for each number of source tokens covered
+    beam: int = 200  # cube pruning's pop limit: hypotheses tried for each number of source tokens covered
     margin: float = 10.0  # hypotheses and options this much worse than their best rival are dropped; inf for none
     options: int = 30  # for each span
     distortion_limit: int = 12
 
     def checked(self) -> "Pruning":
+        """The same settings in the types that kernels expect. Any out of range is an `InputError`."""
         if not (1 <= self.beam <= MAX_BEAM and self.margin > 0 and self.options >= 1):
             raise InputError(f"the beam must be from 1 to {MAX_BEAM}, and the margin and options above 0")
         if not 0 <= self.distortion_limit <= MAX_DISTORTION_LIMIT:
@@ -57,6 +62,8 @@ class Pruning(NamedTuple):
 
 
 class Input(NamedTuple):
+    """A lattice as kernels read it, with the output for each of its words that no phrase translates."""
+
     arcs: np.ndarray
     costs: np.ndarray
     first_arc: np.ndarray  # the arcs from state `n` are `first_arc[n] : first_arc[n + 1]`
@@ -75,6 +82,17 @@ class Problem(NamedTuple):
     pruning: Pruning
 
 
+class Step(NamedTuple):
+    """The fields of a STEP."""
+
+    back: int
+    arc: int
+    taken: int
+    node: int
+    piece: int
+    cost: float
+
+
 class Walk(NamedTuple):
     steps: np.ndarray
     pieces: np.ndarray
@@ -88,16 +106,16 @@ def match_phrases(problem: Problem, walk: Walk, start: int) -> None:
     lattice, phrases, _, pruning = problem
     steps, exhaustive = walk.steps, pruning.margin == np.inf
     walk.best[start:] = np.inf
-    at = walk.used[0]
+    at = walk.used[STEPS]
     for n in range(lattice.first_arc[start], lattice.first_arc[start + 1]):
-        _add_step(walk, NONE, n, 0, ROOT, NONE, lattice.costs[n])
-    while at < walk.used[0]:
+        _add_step(walk, Step(back=NONE, arc=n, taken=0, node=ROOT, piece=NONE, cost=lattice.costs[n]))
+    while at < walk.used[STEPS]:
         step = steps[at]
         arc, node, taken = lattice.arcs[step.arc], step.node, step.taken
         begins_here = node == ROOT and taken < arc.length
         copy = lattice.copy_of[step.arc, taken] if begins_here else NONE
         if copy != NONE:
-            _add_piece(problem, walk, at, start, taken + 1, -2 - copy)
+            _add_piece(problem, walk, at, start, taken + 1, FIRST_COPY - copy)
         longest, longest_node = 0, ROOT
         while taken < arc.length and node != NONE:
             node, taken = follow(phrases.trie, node, arc.words[taken]), taken + 1
@@ -113,50 +131,56 @@ def match_phrases(problem: Problem, walk: Walk, start: int) -> None:
         if node != NONE:
             for n in range(lattice.first_arc[arc.end], lattice.first_arc[arc.end + 1]):
                 if lattice.arcs[n].length == 0 or follow(phrases.trie, node, lattice.arcs[n].words[0]) != NONE:
-                    _add_step(walk, at, n, 0, node, step.piece, step.cost + lattice.costs[n])
+                    cost = step.cost + lattice.costs[n]
+                    _add_step(walk, Step(back=at, arc=n, taken=0, node=node, piece=step.piece, cost=cost))
         at += 1
 
 
 @inner
-def _add_step(walk: Walk, back: int, arc: int, taken: int, node: int, piece: int, cost: float) -> None:
-    if walk.used[0] < len(walk.steps):
-        step = walk.steps[walk.used[0]]
-        step.back, step.arc, step.taken, step.node, step.piece, step.cost = back, arc, taken, node, piece, cost
-        walk.used[0] += 1
+def _add_step(walk: Walk, new: Step) -> None:
+    if walk.used[STEPS] < len(walk.steps):
+        step = walk.steps[walk.used[STEPS]]
+        step.back, step.arc, step.taken = new.back, new.arc, new.taken
+        step.node, step.piece, step.cost = new.node, new.piece, new.cost
+        walk.used[STEPS] += 1
 
 
 @inner
 def _add_pieces(problem: Problem, walk: Walk, at: int, start: int, taken: int, node: int) -> None:
+    """Adds the best translations of the source phrase at trie `node`, which ends `taken` words into the step's arc."""
     lattice, phrases, _, pruning = problem
     step = walk.steps[at]
     chained = step.piece != NONE or taken < lattice.arcs[step.arc].length
-    limit = 2 if chained and pruning.margin < np.inf else pruning.options
+    limit = _CHAINED_OPTIONS if chained and pruning.margin < np.inf else pruning.options
     misses = 0
     for phrase in range(phrases.bounds[node], min(phrases.bounds[node + 1], phrases.bounds[node] + limit)):
         misses += not _add_piece(problem, walk, at, start, taken, phrase)
-        if misses == 3:  # they come roughly best first, so the rest would miss too
+        if misses == _MOST_MISSES:
             break
 
 
 @inner
 def _add_piece(problem: Problem, walk: Walk, at: int, start: int, taken: int, phrase: int) -> bool:
+    """Adds one phrase after step `at`. Returns False if it is pruned, or if there is no room."""
     lattice, phrases, weights, pruning = problem
-    if walk.used[1] == len(walk.pieces):
+    if walk.used[PIECES] == len(walk.pieces):
         return False
-    step, piece = walk.steps[at], walk.pieces[walk.used[1]]
+    step, piece = walk.steps[at], walk.pieces[walk.used[PIECES]]
     arc = lattice.arcs[step.arc]
-    cost, lm_cost, length, digest = step.cost + 0.0, 0.0, 0, phrase
+    cost, lm_cost, length, digest = float64(step.cost), 0.0, 0, phrase
     if phrase >= 0:
         pair = phrases.pairs[phrase]
         for n in range(_SCORE_COUNT):
-            cost += weights[n] * pair.scores[n]
-        cost, lm_cost, length, digest = cost + weights[PHRASES], pair.lm_estimate, pair.length, pair.first
+            cost += weights[TABLE_SCORES + n] * pair.scores[n]
+        cost += weights[PHRASES]
+        lm_cost, length, digest = pair.lm_estimate, pair.length, pair.first
     elif phrase != NONE:
         cost += weights[PHRASES] + weights[COPIED] * (arc.kind != _TARGET)
-        copy = -2 - phrase
+        copy = FIRST_COPY - phrase
         lm_cost, length = lattice.copy_estimates[copy], lattice.copy_bounds[copy + 1] - lattice.copy_bounds[copy]
     piece.back, piece.step, piece.phrase, piece.start, piece.support = step.piece, at, phrase, start, 0
-    piece.length, piece.cost, piece.digest = length, cost + weights[WORDS] * length, mix(digest, length << 32)
+    piece.length, piece.digest = length, mix(digest, length << 32)
+    piece.cost = cost + weights[WORDS] * length
     piece.estimate = piece.cost + weights[LM_WEIGHT] * lm_cost
     if step.piece != NONE:
         before = walk.pieces[step.piece]
@@ -164,37 +188,35 @@ def _add_piece(problem: Problem, walk: Walk, at: int, start: int, taken: int, ph
         piece.cost, piece.estimate = piece.cost + before.cost, piece.estimate + before.estimate
     if taken < arc.length:
         piece.end = NONE
-        _add_step(walk, at, step.arc, taken, ROOT, walk.used[1], 0.0)
+        _add_step(walk, Step(back=at, arc=step.arc, taken=taken, node=ROOT, piece=walk.used[PIECES], cost=0.0))
     elif piece.estimate > walk.best[arc.end] + pruning.margin:
         return False
     else:
         piece.end, walk.best[arc.end] = arc.end, min(walk.best[arc.end], piece.estimate)
-    walk.used[1] += 1
+    walk.used[PIECES] += 1
     return True
 
 
 @inner
-def merge_equal_outputs(walk: Walk, first: int, weights: np.ndarray, slots: np.ndarray) -> None:
+def merge_equal_outputs(walk: Walk, first: int, weights: np.ndarray, scratch: HashTable) -> None:
     """Of the pieces from `first` on that give the same words for the same span, the best stands for all."""
-    size = min(len(slots), 2 * (walk.used[1] - first) + 1)
-    slots[:size] = NONE
-    for n in range(first, walk.used[1]):
+    best = cleared(scratch, 2 * (walk.used[PIECES] - first) + 1)
+    for n in range(first, walk.used[PIECES]):
         piece = walk.pieces[n]
         if piece.end == NONE:
             continue
-        piece.digest = mix(piece.digest, piece.end)
-        slot = (piece.digest & 0x7FFFFFFF) * size >> 31
-        while slots[slot] != NONE and walk.pieces[slots[slot]].digest != piece.digest:
-            slot = slot + 1 if slot + 1 < size else 0
-        if slots[slot] == NONE:
-            slots[slot] = n
+        slot = claim(best, mix(piece.digest, piece.end))
+        if best.values[slot] == NONE:
+            best.values[slot] = n
             continue
-        rival = walk.pieces[slots[slot]]
+        rival = walk.pieces[best.values[slot]]
         if piece.estimate < rival.estimate:
-            slots[slot], piece, rival = n, rival, piece
-        rival.support = -np.log(np.exp(-rival.support) + np.exp(rival.estimate - piece.estimate - piece.support))
+            best.values[slot], piece, rival = n, rival, piece
+        # `rival` is now the winner, and gains the loser's probability as a share of its own.
+        gained = np.exp(rival.estimate - piece.estimate - piece.support)
+        rival.support = -np.log(np.exp(-rival.support) + gained)
         piece.end = NONE
-    for n in range(first, walk.used[1]):
+    for n in range(first, walk.used[PIECES]):
         piece = walk.pieces[n]
         if piece.end != NONE:
             piece.cost += weights[SUPPORT] * piece.support

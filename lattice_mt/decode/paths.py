@@ -5,20 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lattice_mt.compute.kernels import inner, kernel
+from lattice_mt.compute.kernels import inner, int64, kernel
 from lattice_mt.decode import features as f
 from lattice_mt.decode.chart import Chart
-from lattice_mt.decode.options import NONE
-from lattice_mt.decode.search import Graph, orientation
+from lattice_mt.decode.options import FIRST_COPY, NONE
+from lattice_mt.decode.search import Graph, orientation_of
 from lattice_mt.fst.hashing import mix
 from lattice_mt.fst.lattice import Kind
 from lattice_mt.lm.acceptor import Acceptor, start_state, step, walk
 from lattice_mt.lm.ngrams import END
-from lattice_mt.phrases.table import Phrases
+from lattice_mt.phrases.table import INTO_PHRASE, OUT_OF_PHRASE, SCORES, Phrases
 
 _TRIES_FOR_EACH = 20  # many paths give the same words
 _SEED = 1 << 40  # unlike any word id: a hash that a word cancels to 0 would ignore word 0 after it
-_TARGET = int(Kind.TARGET)
+_SCORE_COUNT, _TARGET = len(SCORES), int(Kind.TARGET)
 
 
 class Paths(NamedTuple):
@@ -26,6 +26,16 @@ class Paths(NamedTuple):
 
     options: np.ndarray
     costs: np.ndarray
+
+
+class Parts(NamedTuple):
+    """All that gives a path its features."""
+
+    chart: Chart
+    phrases: Phrases
+    lm: Acceptor
+    arcs: np.ndarray
+    arc_features: np.ndarray
 
 
 def best_paths(graph: Graph, chart: Chart, phrases: Phrases, count: int) -> Paths:
@@ -61,7 +71,8 @@ def _distinct_paths(graph: Graph, chart: Chart, phrases: Phrases, paths: Paths) 
         earlier = 0
         while digests[earlier] != digests[found]:
             earlier += 1
-        found += earlier == found
+        if earlier == found:  # no earlier path has this output
+            found += 1
         while graph.edges[edge].back != 0:
             tails[tail_count, 0], tails[tail_count, 1] = edge, tail
             tail, tail_count = tail_count, tail_count + 1
@@ -76,6 +87,7 @@ def _distinct_paths(graph: Graph, chart: Chart, phrases: Phrases, paths: Paths) 
 
 @inner
 def _fill_path(graph: Graph, edge: int, tail: int, tails: np.ndarray, options: np.ndarray) -> None:
+    """Writes the options of the best way to `edge`, and then those of the `tail` after it."""
     options[:] = 0
     length = 0
     while edge != NONE:
@@ -106,40 +118,33 @@ def _output_digest(chart: Chart, phrases: Phrases, options: np.ndarray) -> int:
 
 
 @inner
-def add_features(
-    chart: Chart,
-    phrases: Phrases,
-    lm: Acceptor,
-    arcs: np.ndarray,
-    arc_features: np.ndarray,
-    paths: Paths,
-    table: np.ndarray,
-) -> None:
+def add_features(parts: Parts, paths: Paths, table: np.ndarray) -> None:
     """Fills a row of `table` for each path."""
+    chart, orientations, lm = parts.chart, parts.phrases.orientations, parts.lm
     size = len(chart.spans) - 1
     for path in range(len(table)):
         values, last, lm_state = table[path], chart.options[0], start_state(lm)
         for n in paths.options[path]:
-            option = chart.options[n]
-            start, end = (option.start + 0, option.end + 0) if n else (size, size + 1)
-            way = orientation(last.start, last.end, start, end)
+            option, is_end = chart.options[n], n == 0
+            start, end = (size, size + 1) if is_end else (int64(option.start), int64(option.end))
+            orientation = orientation_of(last.start, last.end, start, end)
             if last.end > 0:
-                values[f.OUT + way] += phrases.orientations[last.out_row, 1, way]
-            if n == 0:
+                values[f.OUT + orientation] += orientations[last.out_row, OUT_OF_PHRASE, orientation]
+            if is_end:
                 break
-            values[f.INTO + way] += phrases.orientations[option.into_row, 0, way]
+            values[f.INTO + orientation] += orientations[option.into_row, INTO_PHRASE, orientation]
             values[f.DISTORTION] += abs(start - last.end)
             lm_state, lm_cost = walk(lm, lm_state, chart.words, option.first, option.last)
             values[f.LM] += lm_cost
-            _add_option(chart, phrases, arcs, arc_features, option.piece, values)
+            _add_option(parts, option.piece, values)
             last = option
         values[f.LM] += step(lm, lm_state, END)[1]
 
 
 @inner
-def _add_option(
-    chart: Chart, phrases: Phrases, arcs: np.ndarray, arc_features: np.ndarray, n: int, values: np.ndarray
-) -> None:
+def _add_option(parts: Parts, n: int, values: np.ndarray) -> None:
+    """Adds the features of the chain that ends in piece `n`, and of the lattice arcs that it reads."""
+    chart, phrases, _, arcs, arc_features = parts
     values[f.WORDS] += chart.pieces[n].length
     values[f.SUPPORT] += chart.pieces[n].support
     at = chart.pieces[n].step
@@ -151,8 +156,8 @@ def _add_option(
     while n != NONE:
         piece = chart.pieces[n]
         values[f.PHRASES] += piece.phrase != NONE
-        values[f.COPIED] += piece.phrase < NONE and arcs[chart.steps[piece.step].arc].kind != _TARGET
+        values[f.COPIED] += piece.phrase <= FIRST_COPY and arcs[chart.steps[piece.step].arc].kind != _TARGET
         if piece.phrase >= 0:
-            for k in range(f.PHRASES):
-                values[k] += phrases.pairs[piece.phrase].scores[k]
+            for k in range(_SCORE_COUNT):
+                values[f.TABLE_SCORES + k] += phrases.pairs[piece.phrase].scores[k]
         n = piece.back

@@ -9,6 +9,7 @@ from lattice_mt.fst.hashing import mix
 
 BLEU_ORDER, CHRF_ORDER = 4, 6
 # For each order of each metric: n-grams matched, in the output, and in the reference.
+_MATCHED, _IN_OUTPUT, _IN_REFERENCE = range(3)
 STATISTICS = 3 * (BLEU_ORDER + CHRF_ORDER)
 
 
@@ -26,17 +27,19 @@ def statistics(outputs: Sequence[Sequence[str]], reference: Sequence[str]) -> np
 def bleu(counts: np.ndarray) -> float:
     logs = 0.0
     for n in range(BLEU_ORDER):
-        logs += np.log((counts[3 * n] + 0.01) / (counts[3 * n + 1] + 0.1))  # so that a small dev set never gives 0
-    return 100 * np.exp(logs / BLEU_ORDER + min(0.0, 1 - counts[2] / max(counts[1], 1.0)))
+        matched, written = counts[3 * n + _MATCHED], counts[3 * n + _IN_OUTPUT]
+        logs += np.log((matched + 0.01) / (written + 0.1))  # so that a small dev set never gives 0
+    log_brevity_penalty = min(0.0, 1 - counts[_IN_REFERENCE] / max(counts[_IN_OUTPUT], 1.0))
+    return 100 * np.exp(logs / BLEU_ORDER + log_brevity_penalty)
 
 
 @inner
 def chrf(counts: np.ndarray) -> float:
     precision = recall = 0.0
     for at in range(3 * BLEU_ORDER, STATISTICS, 3):
-        precision += counts[at] / max(counts[at + 1], 1.0) / CHRF_ORDER
-        recall += counts[at] / max(counts[at + 2], 1.0) / CHRF_ORDER
-    return 100 * 5 * precision * recall / max(4 * precision + recall, 1e-12)
+        precision += counts[at + _MATCHED] / max(counts[at + _IN_OUTPUT], 1.0) / CHRF_ORDER
+        recall += counts[at + _MATCHED] / max(counts[at + _IN_REFERENCE], 1.0) / CHRF_ORDER
+    return 100 * 5 * precision * recall / max(4 * precision + recall, 1e-12)  # the F-score with β = 2
 
 
 @inner
@@ -56,11 +59,12 @@ def _count_matches(units: np.ndarray, bounds: np.ndarray, order: int) -> np.ndar
         wanted = max(bounds[1] - n, 0)
         for output in range(1, len(bounds) - 1):
             row = counts[output - 1]
-            row[3 * n + 1], row[3 * n + 2] = max(bounds[output + 1] - bounds[output] - n, 0), wanted
+            row[3 * n + _IN_OUTPUT] = max(bounds[output + 1] - bounds[output] - n, 0)
+            row[3 * n + _IN_REFERENCE] = wanted
             for at in range(bounds[output], bounds[output + 1] - n):
                 for other in range(wanted):
                     if digests[other] == digests[at] and matched_by[other] != output:
                         matched_by[other] = output
-                        row[3 * n] += 1
+                        row[3 * n + _MATCHED] += 1
                         break
     return counts

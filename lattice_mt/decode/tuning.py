@@ -41,14 +41,17 @@ def tune(
     seed: int = 0,
     threads: Threads = None,
 ) -> Tuned:
-    """Returns the weights that really decoded best, which need not be the last, and may be those given."""
+    """Tunes from `weights`. `decode_all` gives each dev sentence's n-best list under any weights.
+
+    Returns the weights that really decoded best, which need not be the last, and may be those given.
+    """
     random, tried = np.random.default_rng(seed), []
     seen: list[dict[bytes, np.ndarray]] = []
     for done in range(rounds + 1):
         lists = list(decode_all(weights))
         totals = np.sum([candidates.statistics[0] for candidates in lists], axis=0, dtype=float)
-        tried.append(Tuned(weights, bleu(totals), chrf(totals)))
-        log.info("tuning, round %d of %d: BLEU %.2f, chrF %.2f on our own tokens", done, rounds, *tried[-1][1:])
+        tried.append(last := Tuned(weights, bleu(totals), chrf(totals)))
+        log.info("tuning, round %d of %d: BLEU %.2f, chrF %.2f on our own tokens", done, rounds, last.bleu, last.chrf)
         best = max(tried, key=lambda result: result.bleu + result.chrf)
         if done == rounds:
             break
@@ -77,17 +80,19 @@ def optimize(pool: Pool, weights: np.ndarray, random: np.random.Generator, threa
         costs = weights.astype(np.float32) @ pool.features
         for _ in range(_SWEEPS):
             mixed = [chance.normal(size=min(3, len(axes))) @ chance.permutation(axes)[:3] / 2 for _ in axes]
-            for way in chance.permutation([*axes, *mixed]):
-                slopes: Any = sum(np.float32(way[n]) * units[n] * pool.features[free[n]] for n in np.flatnonzero(way))
+            for direction in chance.permutation([*axes, *mixed]):
+                moved = np.flatnonzero(direction)
+                slopes: Any = sum(np.float32(direction[n]) * units[n] * pool.features[free[n]] for n in moved)
                 gains = _smoothed(quality_along(costs, slopes, pool.statistics, pool.bounds, _REACH, _POINTS))
-                gains -= _CAUTION * np.square(move + distances[:, None] * way).sum(axis=1)
+                gains -= _CAUTION * np.square(move + distances[:, None] * direction).sum(axis=1)
                 distance = distances[np.argmax(gains)]
-                move += distance * way
+                move += distance * direction
                 costs += np.float32(distance) * slopes
         return move
 
     found = weights.astype(float)
-    found[free] += units * np.mean(list(in_threads(climb, random.integers(1 << 31, size=_RUNS).tolist(), threads)), 0)
+    seeds = random.integers(1 << 31, size=_RUNS).tolist()
+    found[free] += units * np.mean(list(in_threads(climb, seeds, threads)), 0)
     found[free] *= scale / max(_spread(found.astype(np.float32) @ pool.features, pool.bounds), 1e-9)
     return found
 
@@ -95,8 +100,8 @@ def optimize(pool: Pool, weights: np.ndarray, random: np.random.Generator, threa
 def _spread(values: np.ndarray, bounds: np.ndarray) -> float:
     """How far a candidate typically is from its sentence's mean, in those sentences whose candidates differ."""
     sizes = np.diff(bounds)
-    squares = np.square(values - np.repeat(np.add.reduceat(values, bounds[:-1], dtype=float) / sizes, sizes))
-    sums = np.add.reduceat(squares, bounds[:-1])
+    means = np.add.reduceat(values, bounds[:-1], dtype=float) / sizes
+    sums = np.add.reduceat(np.square(values - np.repeat(means, sizes)), bounds[:-1])
     return float(np.sqrt(sums.sum() / sizes[sums > 1e-6].sum())) if (sums > 1e-6).any() else 0.0
 
 
@@ -118,7 +123,8 @@ def quality_along(
             if costs[n] - reach * slopes[n] < costs[winner] - reach * slopes[winner]:
                 winner = n
         while distance <= reach:
-            point = min(max(int(np.ceil((distance + reach) / (2 * reach) * (points - 1))), 0), points - 1)
+            share_of_line = (distance + reach) / (2 * reach)
+            point = min(max(int(np.ceil(share_of_line * (points - 1))), 0), points - 1)
             for k in range(statistics.shape[1]):
                 changes[point, k] += statistics[winner, k] - (statistics[loser, k] if loser >= 0 else 0)
             loser, distance = winner, 2 * reach
@@ -129,6 +135,7 @@ def quality_along(
     qualities = np.empty(points)
     for point in range(points):
         qualities[point] = quality(changes[point])
-        for k in range(statistics.shape[1] if point + 1 < points else 0):
-            changes[point + 1, k] += changes[point, k]
+        if point + 1 < points:
+            for k in range(statistics.shape[1]):
+                changes[point + 1, k] += changes[point, k]
     return qualities

@@ -1,14 +1,32 @@
-"""The arcs of a large deterministic machine, in one flat hash table keyed by state and label.
+"""Hash tables as flat arrays, with open addressing and linear probing.
 
-A look-up touches one cache line, and the table is used straight from a memory-mapped file.
+The arcs of a large deterministic machine are one such table, keyed by state and label. A look-up touches one cache
+line, and the table is used straight from a memory-mapped file. A `HashTable` is a kernel's scratch table.
 """
 
-import numpy as np
+from typing import NamedTuple
 
-from lattice_mt.compute.kernels import inner
+import numpy as np
+from numba.extending import register_jitable
+
+from lattice_mt.compute.kernels import inner, uint32
 from lattice_mt.compute.shards import IN_MEMORY, Sharding, blocks
 
 SLOT = np.dtype([("key", "<i8"), ("next", "<i4"), ("cost", "<f4")])  # a key of 0 marks a free slot
+_NO_KEY = -(1 << 63)
+
+
+class HashTable(NamedTuple):
+    """From 64-bit keys to numbers. It never grows, and must always have a free slot."""
+
+    keys: np.ndarray
+    values: np.ndarray  # int32
+
+
+@register_jitable  # plain Python unless a kernel calls it, since numba is slow to hand back a named tuple
+def hash_table(slots: int) -> HashTable:
+    """An empty table with this many slots."""
+    return HashTable(np.full(slots, _NO_KEY, np.int64), np.empty(slots, np.int32))
 
 
 def hash_arcs(
@@ -45,13 +63,42 @@ def mix(digest: int, value: int) -> int:
 
 
 @inner
+def probe(keys: np.ndarray, key: int, slot: int, free: int) -> int:
+    """The first slot from `slot` on, going round, that holds `key` or else the mark `free`."""
+    at = uint32(slot)
+    while keys[at] != key and keys[at] != free:
+        at = uint32(at + 1 if at + 1 < len(keys) else 0)
+    return at
+
+
+@inner
+def _home_slot(key: int, slots: int) -> int:
+    """Scales 31 bits of the key's hash to the table, which spares a division. Saved tables depend on it."""
+    return ((mix(0, key) & 0x7FFFFFFF) * slots) >> 31
+
+
+@inner
+def claim(table: HashTable, key: int) -> int:
+    """The slot of a key. A new key is entered with the value -1, for the caller to replace."""
+    slot = probe(table.keys, key, _home_slot(key, len(table.keys)), _NO_KEY)
+    if table.keys[slot] == _NO_KEY:
+        table.keys[slot], table.values[slot] = key, -1
+    return slot
+
+
+@inner
+def cleared(table: HashTable, slots: int) -> HashTable:
+    """An empty table in the first `slots` of another, which is spoilt."""
+    for slot in range(slots):
+        table.keys[slot] = _NO_KEY
+    return HashTable(table.keys[:slots], table.values[:slots])
+
+
+@inner
 def find_slot(table: np.ndarray, state: int, label: int) -> int:
     """The slot of an arc, or else the free slot where it would go."""
     key = (state + 1) << 32 | label
-    slot = ((mix(0, key) & 0x7FFFFFFF) * len(table)) >> 31
-    while table[slot].key != key and table[slot].key != 0:
-        slot = slot + 1 if slot + 1 < len(table) else 0
-    return slot
+    return probe(table["key"], key, _home_slot(key, len(table)), 0)
 
 
 @inner

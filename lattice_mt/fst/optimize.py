@@ -5,7 +5,7 @@ import pynini
 
 from lattice_mt.compute.kernels import kernel
 from lattice_mt.fst.bulk import FST_ARC, all_arcs, make_fst
-from lattice_mt.fst.hashing import mix
+from lattice_mt.fst.hashing import claim, hash_table, mix
 from lattice_mt.fst.lattice import Lattice
 
 
@@ -28,19 +28,17 @@ def determinize_and_prune(lattice: Lattice, margin: float) -> Lattice:
 @kernel
 def _label_equal_arcs(arcs: np.ndarray) -> np.ndarray:
     """Labels each arc with 1 + the number of the cheapest arc that has its span and words."""
-    slots = np.full(2 * len(arcs) + 1, -1, np.int32)
-    digests, homes = np.empty(len(arcs), np.int64), np.empty(len(arcs), np.int32)
+    cheapest, slots = hash_table(2 * len(arcs) + 1), np.empty(len(arcs), np.int32)
     for n in range(len(arcs)):
         arc = arcs[n]
         digest = mix(arc.start, arc.end << 32)
         for at in range(arc.length):
             digest = mix(digest, arc.words[at])
-        slot = digest % len(slots)
-        while slots[slot] >= 0 and digests[slots[slot]] != digest:
-            slot = (slot + 1) % len(slots)
-        if slots[slot] < 0 or arc.cost < arcs[slots[slot]].cost:
-            slots[slot] = n
-        digests[n], homes[n] = digest, slot
+        slots[n] = claim(cheapest, digest)
+        rival = cheapest.values[slots[n]]
+        if rival < 0 or arc.cost < arcs[rival].cost:
+            cheapest.values[slots[n]] = n
+    labels = np.empty(len(arcs), np.int32)
     for n in range(len(arcs)):
-        homes[n] = slots[homes[n]] + 1
-    return homes
+        labels[n] = cheapest.values[slots[n]] + 1
+    return labels

@@ -32,6 +32,7 @@ class Resource(NamedTuple):
 
 
 def resources() -> dict[str, Resource]:
+    """What the default model is built from, by role: "corpus" and "dictionary"."""
     return {
         role: Resource(**facts)
         for role, facts in tomllib.loads(shipped("data/resources.toml").read_text("utf-8")).items()
@@ -39,7 +40,7 @@ def resources() -> dict[str, Resource]:
 
 
 def fetch(resource: Resource, folder: Path) -> Path:
-    """Leaves the resource's file in `folder`."""
+    """Downloads a resource, checks its hash, and returns its file in `folder`. Raises `Unavailable` if it cannot."""
     if os.environ.get("LATTICE_MT_OFFLINE"):
         raise Unavailable("LATTICE_MT_OFFLINE is set")
     archive = (_by_pip if resource.client == "pip" else _by_npm)(resource.package, folder)

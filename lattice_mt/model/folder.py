@@ -30,6 +30,7 @@ class Folder:
     described: dict[str, dict[str, int]] = field(default_factory=dict)  # finished files, which need no second reading
 
     def array(self, name: str) -> np.ndarray:
+        """A saved array, mapped read-only."""
         return np.asarray(np.load(self.path / f"{name}.npy", mmap_mode="r", allow_pickle=False))
 
     def arrays(self, name: str, kind: type[Arrays]) -> Arrays:
@@ -37,9 +38,11 @@ class Folder:
         return kind(*(self.array(f"{name}.{field}") for field in kind._fields))  # type: ignore[attr-defined]
 
     def symbols(self, name: str) -> Symbols:
+        """A saved word list."""
         return Symbols(json.loads((self.path / f"{name}.json").read_bytes()))
 
     def fst(self, name: str) -> pynini.Fst:
+        """A saved transducer."""
         return pynini.Fst.read(str(self.path / f"{name}.fst"))
 
     def save(self, name: str, value: Any) -> None:
@@ -60,7 +63,10 @@ class Folder:
 
 
 def open_folder(path: str | Path) -> Folder:
-    """Refuses a model whose files are not the ones that were saved, or hold an index that a kernel cannot trust."""
+    """The model at `path`, with its manifest read and its arrays still on disk.
+
+    Refuses a model whose files are not the ones that were saved, or hold an index that a kernel cannot trust.
+    """
     folder = Folder(Path(path), _read_manifest(Path(path)))
     stamp = _stamp(folder)
     # Reading every byte would slow each start, so the cache remembers the files that have passed.
@@ -100,7 +106,7 @@ def vouch_for(path: str | Path, manifest: dict[str, Any]) -> None:
 
 
 def describe_input(role: str, files: Sequence[str | Path], licence: str | None, summary: str) -> dict[str, Any]:
-    """What a model records about each thing that it was made from."""
+    """The manifest's record of one thing that a model was made from: its role, files, checksum and licence."""
     digest = hashlib.sha256()
     regular = all(Path(file).is_file() for file in files)  # a pipe cannot be read twice
     for file in files if regular else ():
@@ -159,6 +165,7 @@ def _read_manifest(path: Path) -> dict[str, Any]:
 
 
 def check_replaceable(path: Path) -> None:
+    """Raises `InputError` unless `path` is free, an empty folder, or a model and nothing more."""
     if not path.exists():
         return
     if not path.is_dir():
@@ -169,6 +176,7 @@ def check_replaceable(path: Path) -> None:
 
 
 def describe_file(path: Path) -> dict[str, int]:
+    """A file's size and checksum, as a manifest lists them."""
     checksum = 0
     for block in _blocks(path):
         checksum = zlib.crc32(block, checksum)

@@ -47,6 +47,7 @@ _METHOD = {
 
 
 def check_settings(manifest: Mapping[str, Any]) -> None:
+    """Raises `InputError` at the first weight or setting of a manifest that is missing or out of range."""
     _check(manifest, None, {"capitalize": _SWITCH})
     _check(manifest, "pruning", _PRUNING)
     _check_weights(manifest, "weights", features.NAMES)

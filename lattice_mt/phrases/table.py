@@ -23,7 +23,8 @@ SCORES = (
 )
 # Where a phrase's source lies, seen from that of the phrase before it in the output.
 ORIENTATIONS = ("monotone", "swap", "left", "right")
-MONOTONE, SWAP, LEFT, RIGHT = range(4)
+MONOTONE, SWAP, LEFT, RIGHT = map(ORIENTATIONS.index, ("monotone", "swap", "left", "right"))
+INTO_PHRASE, OUT_OF_PHRASE = 0, 1  # the two directions of lexicalized reordering
 ROOT = 0
 
 PHRASE = np.dtype(
@@ -42,7 +43,7 @@ class Phrases(NamedTuple):
     bounds: np.ndarray  # the phrases of node `n` are `pairs[bounds[n] : bounds[n + 1]]`, best first
     pairs: np.ndarray  # of PHRASE
     words: np.ndarray  # target word ids
-    orientations: np.ndarray  # [row, 0 into a phrase or 1 out of it, orientation]; row 0 is the prior
+    orientations: np.ndarray  # [row, direction, orientation]; row 0 is the prior
 
 
 class Trie(NamedTuple):
@@ -71,7 +72,8 @@ class PhraseTable(NamedTuple):
 
 
 def target_ids(phrases: Phrases, pair: np.void) -> list[int]:
-    return phrases.words[pair["first"] : pair["first"] + pair["length"]].tolist()
+    first = int(pair["first"])
+    return phrases.words[first : first + int(pair["length"])].tolist()
 
 
 def assemble(

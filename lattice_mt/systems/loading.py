@@ -17,6 +17,7 @@ from lattice_mt.text.languages import language, tokenized
 
 
 def load_system(path: str | Path) -> PhrasalSystem:
+    """The system of the model at `path`. A damaged file or a bad setting is an `InputError`."""
     folder = open_folder(path)
     try:
         check_settings(folder.manifest)
@@ -30,6 +31,7 @@ def load_system(path: str | Path) -> PhrasalSystem:
 
 
 def system_of(folder: Folder) -> PhrasalSystem:
+    """The system that an open folder describes, unchecked, so that training can use one that it is still filling."""
     match folder.manifest["system"]:
         case "pivot" | "phrases":
             return _load_words(folder)

@@ -43,6 +43,7 @@ class PhrasalSystem:
     scored_units: Callable[[Sequence[str]], Sequence[str]] = list  # what tuning counts n-grams of, given the tokens
 
     def search(self, lattice: Lattice, count: int, explain: bool) -> list[Translation]:
+        """From one to `count` translations of a lattice, best first. `explain` adds their features and segments."""
         found = self._decode(lattice, max(count, _LIST_SIZE) if self.rerank else count)
         costs = self._features(found) @ self._vector(self.feature_names(lattice)) if self.rerank else found.paths.costs
         table = self._features(found) if explain else None
@@ -62,9 +63,11 @@ class PhrasalSystem:
         return translations
 
     def feature_names(self, lattice: Lattice) -> list[str]:
-        return [*features.NAMES, *lattice.feature_names, *[RERANK] * bool(self.rerank)]
+        """The features of a translation of this lattice, in the order of a weight vector."""
+        return [*features.NAMES, *lattice.feature_names, *([RERANK] if self.rerank else [])]
 
     def tuned(self, dev: Sequence[Pair], rounds: int, seed: int, threads: Threads) -> tuple["PhrasalSystem", Tuned]:
+        """This system with its weights tuned on `dev` by MERT, and the scores that they reached there."""
         lattices = [pick_stage(self.stages(pair.source)) for pair in dev]
         references = [self.scored_units(self.target.tokenize(pair.target)) for pair in dev]
         names = self.feature_names(lattices[0])
@@ -116,11 +119,13 @@ def sentence_stages(source: Language, symbols: Symbols, sentence: str) -> Stages
 
 
 def save_decoder(decoder: Decoder, folder: Folder, prefix: str = "") -> None:
+    """Saves a phrase table and its language model, in files whose names begin with `prefix`."""
     save_phrases(decoder, folder, prefix)
     save_lm(decoder.lm, folder, prefix)
 
 
 def save_phrases(decoder: Decoder, folder: Folder, prefix: str = "") -> None:
+    """Saves a decoder's phrase table, but not its language model."""
     table = decoder.table
     parts = {"phrases.source": table.source, "phrases.target": table.target, "phrases.lm_ids": decoder.lm_ids}
     for name, part in (parts | {"phrases": table.phrases}).items():
@@ -128,15 +133,18 @@ def save_phrases(decoder: Decoder, folder: Folder, prefix: str = "") -> None:
 
 
 def save_lm(lm: LanguageModel, folder: Folder, prefix: str = "") -> None:
+    """Saves a language model's words and acceptor."""
     folder.save(f"{prefix}lm.words", lm.symbols)
     folder.save(f"{prefix}lm", lm.acceptor)
 
 
 def load_lm(folder: Folder, prefix: str = "") -> LanguageModel:
+    """The language model that `save_lm` saved, mapped."""
     return LanguageModel(folder.symbols(f"{prefix}lm.words"), folder.arrays(f"{prefix}lm", Acceptor))
 
 
 def load_decoder(folder: Folder, prefix: str = "") -> Decoder:
+    """The decoder that `save_decoder` saved, mapped."""
     source, target = (folder.symbols(prefix + name) for name in ("phrases.source", "phrases.target"))
     table = PhraseTable(source, target, folder.arrays(f"{prefix}phrases", Phrases))
     return Decoder(table, load_lm(folder, prefix), folder.array(f"{prefix}phrases.lm_ids"))

@@ -68,6 +68,7 @@ class System(Protocol):
 
 
 def pick_stage(stages: Stages, stage: str | None = None) -> Lattice:
+    """The lattice of the stage with this name; by default the last, which is searched."""
     if stage is not None and stage not in stages:
         raise InputError(f"no stage is called {stage!r} here; choose from {', '.join(stages)}")
     return stages[stage or list(stages)[-1]]

@@ -68,6 +68,7 @@ class Linked(NamedTuple):
 
 
 def train_characters(recipe: CharacterRecipe, out: str | Path) -> None:
+    """Trains the character model of a recipe, and saves it as the folder `out`."""
     _check(recipe)
     with resumable(out, {"system": "characters"}) as run:
         folder = run.folder

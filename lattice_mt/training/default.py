@@ -15,6 +15,7 @@ _RETRY_SECONDS = 600  # so that work without a network does not wait for it at e
 
 
 def built_default_model() -> Path | None:
+    """The folder of the default model, or None if it has not been built yet."""
     return next((folder for folder in (_home("vi-ja"), _home("vi-ja-starter")) if (folder / MANIFEST).exists()), None)
 
 

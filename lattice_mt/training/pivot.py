@@ -42,6 +42,7 @@ class PivotInputs(NamedTuple):
 def train_pivot(
     inputs: PivotInputs, corpus: Sentences, table: PhraseTable, folder: Folder, threads: Threads, sharding: Sharding
 ) -> None:
+    """Saves the cascade in `folder`. `corpus` is the pivot side of the text that `table` was extracted from."""
     source, pivot, target, dictionaries, rules, method = inputs
     with stage("merging and inflecting the dictionaries"):
         merged = merge(dictionaries, source, pivot, corpus)

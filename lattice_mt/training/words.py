@@ -52,7 +52,10 @@ class _Corpus(NamedTuple):
 
 
 def train(recipe: Recipe, out: str | Path) -> None:
-    """Every input is read before the long work begins, so that a mistake in one is reported at once."""
+    """Trains the word or pivot model of a recipe, and saves it as the folder `out`.
+
+    Every input is read before the long work begins, so that a mistake in one is reported at once.
+    """
     check_recipe(recipe)
     manifest = {"system": "pivot" if recipe.via else "phrases", "source": recipe.source, "target": recipe.target}
     with resumable(out, manifest | {"inputs": []}) as run:

@@ -50,12 +50,12 @@ def paths(arcs, state, last):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_regrets_equal_those_of_listing_every_path(seed):
+def test_max_marginals_equal_those_of_listing_every_path(seed):
     lattice = random_lattice(seed)
     arcs = lattice.list_arcs()
     costs = [(sum(arcs[n].cost for n in path), path) for path in paths(arcs, 0, 5)]
     expected = [min(cost for cost, path in costs if n in path) - min(costs)[0] for n in range(len(arcs))]
-    assert lattices.regrets(lattice).tolist() == pytest.approx(expected, abs=1e-3)
+    assert lattices.max_marginals(lattice).tolist() == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(10))

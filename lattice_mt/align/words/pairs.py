@@ -12,6 +12,7 @@ import numpy as np
 from lattice_mt.align.words.cells import Batch
 from lattice_mt.compute.kernels import inner, kernel
 from lattice_mt.errors import InputError
+from lattice_mt.fst.hashing import probe
 from lattice_mt.text.corpus import Sentences, occurrences
 
 UNSEEN = 0  # the slot of every pair that is not in the index
@@ -141,12 +142,10 @@ def _empty_index(sizes: np.ndarray) -> PairIndex:
 
 
 @inner
-def _probe(targets: np.ndarray, start: int, end: int, word: int) -> int:
-    """The slot that holds `word`, or else the empty one where it would go."""
-    slot = start + ((((word * 2654435769) & 0xFFFFFFFF) * (end - start)) >> 32)
-    while targets[slot] != word and targets[slot] != EMPTY:
-        slot = slot + 1 if slot + 1 < end else start
-    return slot
+def _slot_of(targets: np.ndarray, word: int) -> int:
+    """Among one source word's `targets`, the slot that holds `word`, or else the empty one where it would go."""
+    fibonacci_hash = (word * 2654435769) & 0xFFFFFFFF
+    return probe(targets, word, (fibonacci_hash * len(targets)) >> 32, EMPTY)
 
 
 @kernel
@@ -165,24 +164,26 @@ def _visit_partners(
 ) -> np.ndarray:
     """Counts the distinct partners of each source word, and enters them if the index has room."""
     sizes, last_seen_with = np.zeros(len(source.starts) - 1, np.int64), np.zeros(target_words, np.int32)
+    has_room = len(index.starts) > 1
     for word in range(len(sizes)):
+        own = index.targets[index.starts[word] : index.starts[word + 1]] if has_room else index.targets
         for n in source.sentences[source.starts[word] : source.starts[word + 1]]:
             for partner in target_ids[target_offsets[n] : target_offsets[n + 1]]:
                 if last_seen_with[partner] != word + 1:
                     last_seen_with[partner] = word + 1
                     sizes[word] += 1
-                    if len(index.starts) > 1:
-                        slot = _probe(index.targets, index.starts[word], index.starts[word + 1], partner)
-                        index.targets[slot] = partner
+                    if has_room:
+                        own[_slot_of(own, partner)] = partner
     return sizes
 
 
-@kernel
+@inner
 def _enter(index: PairIndex, pairs: PairValues, totals: np.ndarray) -> None:
     """Adds each value in the slot of its pair, which is given one if it has none."""
     for n in range(len(pairs.values)):
         source, target = pairs.sources[n], pairs.targets[n]
-        slot = _probe(index.targets, index.starts[source], index.starts[source + 1], target)
+        start, end = index.starts[source], index.starts[source + 1]
+        slot = start + _slot_of(index.targets[start:end], target)
         index.targets[slot] = target
         totals[slot] += pairs.values[n]
 
@@ -196,7 +197,8 @@ def cell_slots(index: PairIndex, batch: Batch) -> np.ndarray:
         cells = slots[batch.cell_offsets[n] : batch.cell_offsets[n + 1]]
         for i in range(len(source)):
             start, end = index.starts[source[i]], index.starts[source[i] + 1]
+            own = index.targets[start:end]
             for j in range(len(target)):
-                slot = _probe(index.targets, start, end, target[j])
-                cells[j * len(source) + i] = UNSEEN if index.targets[slot] == EMPTY else slot
+                slot = _slot_of(own, target[j])
+                cells[j * len(source) + i] = UNSEEN if own[slot] == EMPTY else start + slot
     return slots

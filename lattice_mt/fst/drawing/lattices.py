@@ -68,7 +68,7 @@ def choose(lattice: Lattice, most: int | None = None, best: Sequence[int] | None
     bundles: dict[tuple[int, int, Pen], list[int]] = defaultdict(list)
     totals: dict[tuple[int, int, Pen], int] = defaultdict(int)
     kinds, words, is_crowded = lattice.arcs["kind"].tolist(), lattice.arcs["words"].tolist(), len(lattice) > most
-    for n in [*sorted(path), *(n for n in np.argsort(regrets(lattice), kind="stable").tolist() if n not in path)]:
+    for n in [*sorted(path), *(n for n in np.argsort(max_marginals(lattice), kind="stable").tolist() if n not in path)]:
         key = int(starts[n]), int(ends[n]), LOOKS.get(kinds[n], _PLAIN)[1]
         totals[key] += 1
         has_room = room > 0 and key[1] <= size and len(bundles[key]) < rows
@@ -82,7 +82,7 @@ def choose(lattice: Lattice, most: int | None = None, best: Sequence[int] | None
     return Shown(cards, path, size)
 
 
-def regrets(lattice: Lattice) -> np.ndarray:
+def max_marginals(lattice: Lattice) -> np.ndarray:
     """For each arc, how much more than the best path the best path through it costs."""
     spans, states = lattice.arcs[["start", "end", "cost"]].tolist(), len(lattice.source) + 1
     before, after = [0.0] + [np.inf] * (states - 1), [np.inf] * (states - 1) + [0.0]

@@ -88,7 +88,8 @@ def with_bridges(
     yield from (arc for arc in plain if arc.kind not in copies or respelled.isdisjoint(range(arc.start, arc.end)))
     yield from arcs
     yield from cognates(text, lattice)
-    yield from loan_words(lattice, dictionary, katakana) if katakana else ()
+    if katakana:
+        yield from loan_words(lattice, dictionary, katakana)
 
 
 def quantities(text: Segmented) -> Iterator[Arc]:
@@ -110,7 +111,8 @@ def quantities(text: Segmented) -> Iterator[Arc]:
 def cognates(text: Segmented, lattice: Lattice) -> Iterator[Arc]:
     """Sino-Vietnamese words as the compounds that they share with Japanese (kinh tế → 経済), unless in the core."""
     starts, pairs = lattice.arcs["start"], lattice.arcs["end"] - lattice.arcs["start"] == 2
-    for start in sorted(set(starts[pairs].tolist()) - set(starts[pairs & in_core(lattice)].tolist())):
+    outside_core = set(starts[pairs].tolist()) - set(starts[pairs & in_core(lattice)].tolist())
+    for start in sorted(outside_core):
         for word in _compounds(tuple(text.keys[start : start + 2])):
             yield Arc(start, start + 2, [word], kind=Kind.TARGET, features=f.one_word(f.COGNATE), tags=NOUN)
 
@@ -135,7 +137,8 @@ def loan_words(lattice: Lattice, dictionary: Merged, katakana: Transliterate) ->
         if _FOREIGN_NAME.fullmatch(arc.words[0].capitalize()):
             word, is_known = katakana(arc.words[0])
             if is_known or (word and arc.words[0].istitle()):
-                values = [value + (n == f.KATAKANA) for n, value in enumerate(arc.features)]
+                values = list(arc.features)
+                values[f.KATAKANA] += 1
                 yield arc._replace(words=[word], kind=Kind.TARGET, features=values)
 
 

@@ -73,6 +73,7 @@ class Cascade:
             raise InputError(f"path_length is from 1 to {MAX_PATH_LENGTH}, fluency_beam up to 1000, and margin from 0")
 
     def stages(self, sentence: str) -> Stages:
+        """A sentence's lattice after each step that the method runs, by the step's name."""
         method, weights = self.method, self._vector
         text = segment(sentence, self.source, self.dictionary, method.split_words, method.respell)
         lattice = replace(look_up(text, self.dictionary), describe=self._describe)

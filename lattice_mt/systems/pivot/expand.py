@@ -26,54 +26,51 @@ class Expansion(NamedTuple):
     function_words: bool
 
 
+class Problem(NamedTuple):
+    """What stays the same while one lattice is expanded."""
+
+    arcs: np.ndarray
+    values: np.ndarray
+    first_arc: np.ndarray
+    phrase_index: PhraseIndex
+    expansion: Expansion
+    weights: np.ndarray
+
+
 def expand(lattice: Lattice, index: PhraseIndex, expansion: Expansion, weights: np.ndarray) -> Lattice:
-    first_arc = lattice.first_arcs()
-    return lattice.extended(*_expand(lattice.arcs, lattice.features, first_arc, index, expansion, weights))
+    """The lattice with the best few phrases for each span, priced by the lattice's `weights`."""
+    problem = Problem(lattice.arcs, lattice.features, lattice.first_arcs(), index, expansion, weights)
+    return lattice.extended(*_expand(problem))
 
 
 @kernel
-def _expand(
-    arcs: np.ndarray,
-    values: np.ndarray,
-    first_arc: np.ndarray,
-    index: PhraseIndex,
-    expansion: Expansion,
-    weights: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    size, reach = len(first_arc) - 2, 1
-    rest = np.zeros(size + 1)  # the cost of the best path from each state to the end
-    rest[:size] = np.inf
+def _expand(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    arcs, size, reach = problem.arcs, len(problem.first_arc) - 2, 1
+    future_costs = np.zeros(size + 1)  # the cost of the best path from each state to the end
+    future_costs[:size] = np.inf
     for n in range(len(arcs) - 1, -1, -1):
-        rest[arcs[n].start] = min(rest[arcs[n].start], arcs[n].cost + rest[arcs[n].end])
-        reach = max(reach, min((arcs[n].end - arcs[n].start) * expansion.path_length, size))
+        arc = arcs[n]
+        future_costs[arc.start] = min(future_costs[arc.start], arc.cost + future_costs[arc.end])
+        reach = max(reach, min((arc.end - arc.start) * problem.expansion.path_length, size))
     offers, path = np.empty((reach + 1, _PER_SPAN), _OFFER), np.empty(MAX_PATH_LENGTH, np.int32)
     added, count = np.empty(size * reach * _PER_SPAN, ARC), 0
-    added_values = np.empty((len(added), values.shape[1]), np.float32)
+    added_values = np.empty((len(added), problem.values.shape[1]), np.float32)
     every: Record = offers.ravel()
     for start in range(size):
         for offer in every:
             offer.rank = np.inf
-        _search_paths(arcs, first_arc, rest, index, expansion, weights, start, path, offers)
+        _search_paths(problem, future_costs, start, path, offers)
         for offer in every:
             if offer.rank < np.inf:
-                _make_arc(arcs, values, index, weights, offer, added[count], added_values[count])
+                _make_arc(problem, offer, added[count], added_values[count])
                 count += 1
     return added[:count], added_values[:count]
 
 
 @inner
-def _search_paths(
-    arcs: np.ndarray,
-    first_arc: np.ndarray,
-    rest: np.ndarray,
-    index: PhraseIndex,
-    expansion: Expansion,
-    weights: np.ndarray,
-    start: int,
-    path: np.ndarray,
-    offers: np.ndarray,
-) -> None:
+def _search_paths(problem: Problem, future_costs: np.ndarray, start: int, path: np.ndarray, offers: np.ndarray) -> None:
     """Depth first. `path[depth]` is the arc being tried, and the sums cover the arcs before it."""
+    arcs, _, first_arc, index, expansion, weights = problem
     depth, key, cost, length = 0, 0, 0.0, 0
     path[0] = first_arc[start]
     while depth >= 0:
@@ -86,12 +83,14 @@ def _search_paths(
                 path[depth] += 1
             continue
         arc = arcs[path[depth]]
-        if length + arc.length <= MAX_ARC_WORDS and cost + arc.cost + rest[arc.end] - rest[start] <= _PATH_MARGIN:
+        excess = cost + arc.cost + future_costs[arc.end] - future_costs[start]
+        if length + arc.length <= MAX_ARC_WORDS and excess <= _PATH_MARGIN:
             whole = key + _key_of(arc)
             at = first_case(index, whole) if depth and length and arc.length else -1
             while 0 <= at < len(index.cases) and index.cases[at].key == whole:
                 case = index.cases[at]
-                if expansion.function_words if case.added else not _is_same(arcs, path, depth, index, case.node):
+                is_new = expansion.function_words if case.added else not _is_same(arcs, path, depth, index, case.node)
+                if is_new:
                     rank = cost + arc.cost + case.rarity + case.added * weights[f.FUNCTION_WORDS]
                     _keep_if_good(offers[arc.end - start], rank, at, path, depth)
                 at += 1
@@ -125,6 +124,7 @@ def _is_same(arcs: np.ndarray, path: np.ndarray, depth: int, index: PhraseIndex,
 
 @inner
 def _keep_if_good(offers: np.ndarray, rank: float, case: int, path: np.ndarray, depth: int) -> None:
+    """Takes the place of the span's offer of the same case, or else of its worst offer, if it is better."""
     rival = 0
     for n in range(len(offers)):
         if offers[n].rank < np.inf and offers[n].case == case:
@@ -139,15 +139,9 @@ def _keep_if_good(offers: np.ndarray, rank: float, case: int, path: np.ndarray, 
 
 
 @inner
-def _make_arc(
-    arcs: np.ndarray,
-    values: np.ndarray,
-    index: PhraseIndex,
-    weights: np.ndarray,
-    offer: Record,
-    arc: Record,
-    features: np.ndarray,
-) -> None:
+def _make_arc(problem: Problem, offer: Record, arc: Record, features: np.ndarray) -> None:
+    """Fills in `arc` and its `features`: the words of the offer's phrase, and the sums of its path."""
+    arcs, values, _, index, _, weights = problem
     case = index.cases[offer.case]
     arc.start, arc.end, arc.length = arcs[offer.path[0]].start, arcs[offer.path[offer.depth]].end, case.length
     arc.kind = _FUNCTION_WORD if case.added else _REORDERED

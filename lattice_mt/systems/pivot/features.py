@@ -24,14 +24,31 @@ NAMES = (
     "quantity",  # dates, times and amounts
     "cognate",
     "katakana",
-    "pivot_lm",  # how much worse the best sentence through this arc reads than the best of all
+    "pivot_lm",  # the arc's max-marginal under the pivot language model, less the cost of the best path
 )
-SEGMENTS, CROSSING, WRONG_CASE, RESPELLED, PIVOT_WORDS, DROPPED = range(
-    NAMES.index("segments"), NAMES.index("borrowed")
-)
-BORROWED, NAME, UNKNOWN, PAST, PLURAL, INFLECTED = range(NAMES.index("borrowed"), NAMES.index("rule"))
-RULE, RULE_WORDS, REORDERED, FUNCTION_WORDS = range(NAMES.index("rule"), NAMES.index("direct"))
-DIRECT, QUANTITY, COGNATE, KATAKANA, PIVOT_LM = range(NAMES.index("direct"), len(NAMES))
+GLOSS_SCORES = slice(NAMES.index(SCORES[0]), NAMES.index(SCORES[-1]) + 1)
+OUTSIDE_CORE = NAMES.index("outside_core")
+SEGMENTS = NAMES.index("segments")
+CROSSING = NAMES.index("crossing")
+WRONG_CASE = NAMES.index("wrong_case")
+RESPELLED = NAMES.index("respelled")
+PIVOT_WORDS = NAMES.index("pivot_words")
+DROPPED = NAMES.index("dropped")
+BORROWED = NAMES.index("borrowed")
+NAME = NAMES.index("name")
+UNKNOWN = NAMES.index("unknown")
+PAST = NAMES.index("past")
+PLURAL = NAMES.index("plural")
+INFLECTED = NAMES.index("inflected")
+RULE = NAMES.index("rule")
+RULE_WORDS = NAMES.index("rule_words")
+REORDERED = NAMES.index("reordered")
+FUNCTION_WORDS = NAMES.index("function_words")
+DIRECT = NAMES.index("direct")
+QUANTITY = NAMES.index("quantity")
+COGNATE = NAMES.index("cognate")
+KATAKANA = NAMES.index("katakana")
+PIVOT_LM = NAMES.index("pivot_lm")
 
 
 def one_word(*counted: int) -> list[float]:

@@ -18,6 +18,8 @@ from lattice_mt.text.ngrams import check_count
 
 _PER_KEY = 4  # the commonest phrases, for each of the two keys
 _KEY_BITS, _SHARD_BITS = 61, 18  # a usable key has 61 bits, sign included, and its highest choose its shard
+_TOO_LONG = 100  # words, for any arc
+_MOST_ADDED = 2  # function words
 _SORTING_BYTES = 120  # for each case of a shard
 _STATE_MASK, _LABEL_MASK = 0x3FFFFFFF, 0x7FFFFFFF  # the two halves of a key, as a hashed arc holds them
 
@@ -32,6 +34,7 @@ class PhraseIndex(NamedTuple):
 
 
 def index_phrases(table: PhraseTable, function_words: Collection[str], sharding: Sharding = IN_MEMORY) -> PhraseIndex:
+    """The index of a table's source phrases. The second key leaves out `function_words`."""
     trie = list_trie(table.phrases, sharding)
     check_count(2 * len(trie.word), "keys of phrases")
     optional = np.array([word in function_words for word in table.source.words], bool)
@@ -42,7 +45,9 @@ def index_phrases(table: PhraseTable, function_words: Collection[str], sharding:
     shards = sharding.split(places.ravel(), 1 << _SHARD_BITS, _SORTING_BYTES)
     cases = sharding.concatenated(_commonest(both.ravel().take(shard.positions)) for shard in shards)
     del both, places, shards
-    firsts = np.flatnonzero(np.append(True, cases["key"][1:] != cases["key"][:-1])[: len(cases)])
+    opens_key = np.append(True, cases["key"][1:] != cases["key"][:-1])
+    firsts = np.flatnonzero(opens_key[: len(cases)])  # there may be no case at all
+    del opens_key
     keys = (cases["key"][firsts[block]] for block in blocks(len(firsts)))
     states, labels = sharding.joined((own >> 32 & _STATE_MASK, own & _LABEL_MASK) for own in keys)
     return PhraseIndex(hash_arcs(states, labels, firsts, sharding), cases, *trie)
@@ -55,7 +60,7 @@ def word_key(word: int) -> int:
 
 @inner
 def first_case(index: PhraseIndex, key: int) -> int:
-    """Or -1. The table holds only part of a key, so check the case's own."""
+    """The number of a key's first case, or -1. The table holds only part of a key, so check the case's own."""
     return follow(index.keys, key >> 32 & _STATE_MASK, key & _LABEL_MASK)
 
 
@@ -65,7 +70,7 @@ def _fill_cases(trie: Trie, optional: np.ndarray, is_word: np.ndarray, whole: np
     for node in range(1, len(trie.word)):
         before, word = trie.parent[node], trie.word[node]
         whole[node].node = bare[node].node = node
-        whole[node].length = bare[node].length = whole[before].length + (1 if is_word[word] else 100)
+        whole[node].length = bare[node].length = whole[before].length + (1 if is_word[word] else _TOO_LONG)
         whole[node].key = whole[before].key + word_key(word)
         bare[node].key = bare[before].key + (0 if optional[word] else word_key(word))
         bare[node].added = bare[before].added + optional[word]
@@ -79,8 +84,10 @@ def _rated(both: np.ndarray, phrases: Phrases, sharding: Sharding) -> np.ndarray
         has_phrases = firsts < phrases.bounds[1:][block]
         cases["rarity"][:, has_phrases] = np.log(np.maximum(rare_source[firsts[has_phrases]], 1e-6))
         usable = has_phrases & (cases["length"] > 1) & (cases["length"] <= MAX_ARC_WORDS)
-        usable[1] &= (cases["added"][1] > 0) & (cases["added"][1] <= np.minimum(2, cases["length"][1] - 2))
-        places[:, block] = np.where(usable, (cases["key"] >> _KEY_BITS - _SHARD_BITS) + (1 << _SHARD_BITS - 1), -1)
+        added, length = cases["added"][1], cases["length"][1]  # under the second key
+        usable[1] &= (added > 0) & (added <= _MOST_ADDED) & (length - added >= 2)
+        signed_bits = cases["key"] >> (_KEY_BITS - _SHARD_BITS)
+        places[:, block] = np.where(usable, signed_bits + (1 << (_SHARD_BITS - 1)), -1)
     return places
 
 
@@ -88,4 +95,5 @@ def _commonest(cases: np.ndarray) -> np.ndarray:
     """Sorted by key. `take` copies a record's padding too, where indexing would leave stray memory to be saved."""
     cases = cases.take(np.lexsort((cases["rarity"], cases["added"] > 0, cases["key"])))
     groups = 2 * cases["key"] + (cases["added"] > 0)
-    return cases.take(np.flatnonzero(np.arange(len(cases)) - np.searchsorted(groups, groups) < _PER_KEY))
+    rank_in_group = np.arange(len(cases)) - np.searchsorted(groups, groups)
+    return cases.take(np.flatnonzero(rank_in_group < _PER_KEY))

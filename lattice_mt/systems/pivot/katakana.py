@@ -35,5 +35,5 @@ def transliterator(decoder: Decoder) -> Callable[[str], tuple[str, bool]]:
 
 
 def letters_of(word: str) -> list[str]:
-    """The last letter is marked, since English is often silent there."""
+    """A word as the transliterator's tokens. The last letter is marked, since English is often silent there."""
     return [*word[:-1], word[-1] + "$"]

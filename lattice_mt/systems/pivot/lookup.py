@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 import pynini
 
-from lattice_mt.dictionary.merge import SCORES, Merged
+from lattice_mt.dictionary.merge import Merged
 from lattice_mt.fst.bulk import FST_ARC, all_arcs, make_fst
 from lattice_mt.fst.lattice import Arc, Kind, Lattice, blank_arcs
 from lattice_mt.fst.symbols import LocalSymbols
@@ -30,27 +30,37 @@ def look_up(text: Segmented, dictionary: Merged) -> Lattice:
     arcs["start"], arcs["end"], arcs["origins"][:, 0] = spans["start"], spans["end"], numbers
     arcs["kind"] = np.where(candidates["direct"], Kind.TARGET, Kind.DICTIONARY)
     arcs["length"], arcs["words"] = candidates["length"], candidates["words"]
-    arcs["tags"] = candidates["pos"] | (candidates["pos"] & VERB > 0) * BASE
+    arcs["tags"] = np.where(candidates["pos"] & VERB, candidates["pos"] | BASE, candidates["pos"])
     capitals = np.array([0.4, *text.capitals[1:]])  # the first capital says little
-    values[:, : len(SCORES)], values[:, f.SEGMENTS], values[:, f.DIRECT] = candidates["scores"], 1, candidates["direct"]
-    values[:, f.CROSSING], values[:, f.RESPELLED] = spans["crossing"], spans["respelled"]
-    values[:, f.PIVOT_WORDS], values[:, f.DROPPED] = candidates["length"], candidates["length"] == 0
+    values[:, f.GLOSS_SCORES] = candidates["scores"]
+    values[:, f.SEGMENTS] = 1
+    values[:, f.DIRECT] = candidates["direct"]
+    values[:, f.CROSSING] = spans["crossing"]
+    values[:, f.RESPELLED] = spans["respelled"]
+    values[:, f.PIVOT_WORDS] = candidates["length"]
+    values[:, f.DROPPED] = candidates["length"] == 0
     values[:, f.WRONG_CASE] = np.abs(capitals[spans["start"]] - candidates["capital"])
     return Lattice(text.tokens, LocalSymbols(dictionary.words), arcs, values, f.NAMES)
 
 
 def untranslated(text: Segmented, pivot: Language, dictionary: Merged) -> Iterator[Arc]:
     """Arcs for tokens that stand as they are: punctuation, numbers, loan words, and words with no entry."""
-    listed = {start for start, end, _, _, respelled in text.segments.tolist() if end == start + 1 and not respelled}
+    headwords = {start for start, end, _, _, respelled in text.segments.tolist() if end == start + 1 and not respelled}
     for at, (token, key) in enumerate(zip(text.tokens, pivot.keys(text.tokens), strict=True)):
-        is_word, tags = token[0].isalpha(), NAME if text.capitals[at] else NOUN
+        is_word, has_entry, is_pivot_word = token[0].isalpha(), at in headwords, key in dictionary.words.ids
+        tags = NAME if text.capitals[at] else NOUN
         if generic.is_verbatim(token):
             yield Arc(at, at + 1, [token], kind=Kind.TARGET, features=f.one_word())
-        elif key in dictionary.words.ids and (at not in listed or not is_word or text.capitals[at]):
-            counted = [f.BORROWED, *[f.NAME] * (at in listed) * (1 + (at == 0))] if is_word else []
-            yield Arc(at, at + 1, [key], features=f.one_word(*counted), tags=tags * is_word)
-        elif at not in listed:
-            yield Arc(at, at + 1, [token], kind=Kind.UNKNOWN, features=f.one_word(f.UNKNOWN), tags=tags * is_word)
+        elif is_pivot_word and not is_word:
+            yield Arc(at, at + 1, [key], features=f.one_word())
+        elif is_pivot_word and not has_entry:
+            yield Arc(at, at + 1, [key], features=f.one_word(f.BORROWED), tags=tags)
+        elif is_pivot_word and text.capitals[at]:  # despite its entry, it may be a name
+            yield Arc(at, at + 1, [key], features=f.one_word(f.BORROWED, *_as_a_name(at)), tags=tags)
+        elif not has_entry:
+            yield Arc(
+                at, at + 1, [token], kind=Kind.UNKNOWN, features=f.one_word(f.UNKNOWN), tags=tags if is_word else 0
+            )
 
 
 def names(text: Segmented, lattice: Lattice) -> Iterator[Arc]:
@@ -59,20 +69,32 @@ def names(text: Segmented, lattice: Lattice) -> Iterator[Arc]:
     A name of several syllables that the core dictionary has, such as Hàn Quốc, is not.
     """
     for run in runs_of(text.capitals):
-        for start in {run.start, max(run.start, 1)} if run.stop > 1 else ():
-            is_listed = (lattice.arcs["start"] == start) & (lattice.arcs["end"] == run.stop) & in_core(lattice)
-            if run.stop - start > 1 and (is_listed & (lattice.features[:, f.WRONG_CASE] < 1)).any():
+        if run.stop == 1:  # any word has a capital at the start of a sentence,
+            continue
+        for start in (0, 1) if run.start == 0 else (run.start,):  # and so a name may begin only after it
+            if run.stop - start > 1 and _is_core_name(lattice, start, run.stop):
                 continue
-            name = " ".join(text.tokens[start : run.stop])
-            counted = [f.NAME] * (1 + (start == 0))  # any word has a capital at the start of a sentence
-            yield Arc(start, run.stop, [name], kind=Kind.UNKNOWN, features=f.one_word(*counted), tags=NAME)
+            name, counted = " ".join(text.tokens[start : run.stop]), f.one_word(*_as_a_name(start))
+            yield Arc(start, run.stop, [name], kind=Kind.UNKNOWN, features=counted, tags=NAME)
+
+
+def _as_a_name(start: int) -> list[int]:
+    """The features for taking a capital for a name's. The one that opens a sentence says less, and so pays twice."""
+    return [f.NAME, f.NAME] if start == 0 else [f.NAME]
+
+
+def _is_core_name(lattice: Lattice, start: int, end: int) -> bool:
+    has_span = (lattice.arcs["start"] == start) & (lattice.arcs["end"] == end)
+    return bool((has_span & in_core(lattice) & (lattice.features[:, f.WRONG_CASE] < 1)).any())
 
 
 def in_core(lattice: Lattice) -> np.ndarray:
-    return lattice.features[:, SCORES.index("outside_core")] == 0
+    """For each arc, whether the core dictionary gives its gloss."""
+    return lattice.features[:, f.OUTSIDE_CORE] == 0
 
 
 def runs_of(flags: list[bool]) -> Iterator[range]:
+    """The places of each run of true flags."""
     for is_set, group in groupby(range(len(flags)), flags.__getitem__):
         if is_set:
             places = list(group)

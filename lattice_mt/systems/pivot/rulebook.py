@@ -59,7 +59,10 @@ class Rulebook(NamedTuple):
 
 
 def read_rulebook(path: Path, source: Language, words: Symbols, encoding: str | None = None) -> Rulebook:
-    """An output with a word that `words` lacks is left out, since nothing could translate it."""
+    """The rules of a file, from the keys of `source` to the pivot's `words`.
+
+    An output with a word that `words` lacks is left out, since nothing could translate it.
+    """
     lines = list(read_lines(path, encoding, [source.code]))
     sets, rules = _WordSets(source), list[tuple]()
     for number, line in enumerate(lines, 1):

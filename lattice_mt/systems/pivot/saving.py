@@ -15,6 +15,7 @@ from lattice_mt.text.languages import language
 
 
 def save_cascade(cascade: Cascade, rules: str, katakana: Decoder | None, folder: Folder) -> None:
+    """Saves a cascade, with the text of its rules and any transliterator, and adds its settings to the manifest."""
     dictionary = cascade.dictionary
     for name in ("headwords", "words", "candidates", "plain"):
         folder.save(f"dictionary.{name}", getattr(dictionary, name))
@@ -34,6 +35,7 @@ def save_cascade(cascade: Cascade, rules: str, katakana: Decoder | None, folder:
 
 
 def load_cascade(folder: Folder) -> Cascade:
+    """The cascade that `save_cascade` saved, with its rules read again."""
     manifest, words, rules = folder.manifest, folder.symbols("dictionary.words"), folder.path / "pivot.rules"
     source, pivot = language(manifest["source"]), language(manifest["via"])
     plain = PlainSpellings(

@@ -1,6 +1,6 @@
 """Finds every headword in a sentence."""
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -41,9 +41,10 @@ def segment(sentence: str, source: Language, dictionary: Merged, split_words: bo
     starts = source.word_starts(cased)
     words = set(pairwise([*(at for at, is_start in enumerate(starts) if is_start), len(keys)]))
     found = _find(keys, dictionary.headwords.ids)
-    for first, last in words & found.keys() if not split_words else ():
-        for span in [(a, b) for a in range(first, last) for b in range(a + 1, last + 1) if b - a < last - first]:
-            found.pop(span, None)
+    if not split_words:
+        for first, last in words & found.keys():
+            for span in set(combinations(range(first, last + 1), 2)) - {(first, last)}:
+                found.pop(span, None)
     rows: list[tuple[int, ...]] = [(*span, headword, span not in words, 0) for span, headword in found.items()]
     capitals = [token[0].isupper() for token in cased]
     if respell:
@@ -52,6 +53,7 @@ def segment(sentence: str, source: Language, dictionary: Merged, split_words: bo
 
 
 def _find(keys: list[str], numbers: dict[str, int]) -> dict[tuple[int, int], int]:
+    """The number of each span whose keys, joined by spaces, are among `numbers`."""
     found = {}
     for start, text in enumerate(keys):
         for end in range(start + 1, min(start + MAX_HEADWORD_TOKENS, len(keys)) + 1):

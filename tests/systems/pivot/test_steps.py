@@ -78,7 +78,7 @@ def test_expansion_equals_looking_up_sorted_words(seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_regrets_equal_scoring_every_sentence(seed):
+def test_max_marginals_equal_scoring_every_sentence(seed):
     chance = random.Random(seed)
     corpus = number_words([chance.choices(WORDS.words, k=chance.randint(1, 5)) for _ in range(40)], WORDS.words)
     lm, lattice = compile_model(estimate(corpus, 3)), random_lattice(chance, "xyz")
@@ -92,8 +92,8 @@ def test_regrets_equal_scoring_every_sentence(seed):
             best |= {shape: min(cost, best.get(shape, cost)) for shape in shapes(arcs)}
     model = PivotModel(lm.acceptor, frozen(lm.ids(WORDS.words)), frozen(np.array([5], np.int32)))
     found = weigh_by_fluency(lattice, model, WEIGHTS / 4, 200, 100.0).list_arcs()
-    regrets = {(arc.start, arc.end, *arc.words): arc.cost for arc in sorted(found, key=lambda arc: -arc.cost)}
-    assert regrets == pytest.approx({shape: cost - min(best.values()) for shape, cost in best.items()}, abs=1e-3)
+    marginals = {(arc.start, arc.end, *arc.words): arc.cost for arc in sorted(found, key=lambda arc: -arc.cost)}
+    assert marginals == pytest.approx({shape: cost - min(best.values()) for shape, cost in best.items()}, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(5))
