@@ -15,7 +15,7 @@ from lattice_mt.text.codes import LANGUAGE_NAMES
 from lattice_mt.text.corpus import Numbering, Sentences
 from lattice_mt.text.files import name_of, read_lines
 from lattice_mt.text.pairs import parallel_pairs
-from lattice_mt.text.tables import SAMPLE_LINES, TITLE_LINES, Row, header_columns, is_tmx, split_rows
+from lattice_mt.text.tables import SAMPLE_LINES, TITLE_LINES, Row, count_titles, header_columns, is_tmx, split_rows
 
 _LINK = re.compile(r"([0-9]{1,9})([-p?])([0-9]{1,9})(?::[0-9.e-]+)?")
 _OTHER_LANGUAGES = ("ar", "arabic", "de", "german", "es", "spanish", "fr", "french", "ru", "russian", "zh", "chinese")
@@ -136,7 +136,7 @@ def _rows(path: str | Path, encoding: str | None, languages: Sequence[str] = ())
 def _without_heading(rows: Iterator[Row], name: str, languages: Sequence[str] = ()) -> Iterator[Row]:
     """Empties the header, and any title above the first pair. They stay as rows, so that nothing shifts."""
     top = list(islice(rows, TITLE_LINES))
-    first = next((at for at, row in enumerate(top) if any(row.cells[1:])), 0)
+    first = count_titles(top)
     has_header = bool(top) and _is_header(top[first].cells, languages)
     for at, (line, cells) in enumerate(top[: first + has_header]):
         if any(cells):

@@ -2,14 +2,13 @@
 
 import ctypes
 import signal
-import sys
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from itertools import chain, islice
 from typing import Any, TypeVar
 
 from lattice_mt.compute.kernels import Threads, cluster_of, in_order, in_threads, local_threads
+from lattice_mt.compute.safety import can_fork
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -28,7 +27,7 @@ def in_processes(work: Callable[[T], R], items: Iterable[T], threads: Threads = 
         return
     items, count = iter(items), local_threads(threads)
     yield from map(work, islice(items, group))
-    if count == 1 or sys.platform != "linux" or threading.active_count() > 1:
+    if count == 1 or not can_fork():
         yield from in_threads(work, items, count)
         return
     batches = iter(lambda: list(islice(items, group)), [])

@@ -14,7 +14,7 @@ from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.files import name_of
 from lattice_mt.text.languages import Language, seems_swapped, warn_if_foreign
-from lattice_mt.text.tables import Row, header_columns, read_rows, tsv_row
+from lattice_mt.text.tables import Row, header_columns, read_rows, tsv_row, without_titles
 
 FORMAT = 1
 ACTIONS = (
@@ -76,9 +76,7 @@ def write_glossary(edits: Iterable[Edit]) -> str:
 
 def _body(rows: list[Row], source: str, target: str, name: str) -> list[Row]:
     """The rows without a title, a version or a header, and with the source first."""
-    if len(rows) > 1 and not any(rows[0].cells[1:]) and any(rows[1].cells[1:]):
-        log.warning("%s:%d: taken for a title, and skipped", name, rows[0].line)
-        rows = rows[1:]
+    rows = without_titles(rows, name, lambda cells: header_columns(cells, source, target))
     if rows and not any(any(row.cells[1:]) for row in rows):
         raise InputError(f"only one column; put a tab between the {source} and the {target}", name, rows[0].line)
     if marks := [row for row in rows if row.cells[0] == _TITLE]:  # a sorted file has it anywhere

@@ -7,12 +7,11 @@ import faulthandler
 import os
 import resource
 import signal
-import sys
-import threading
 from multiprocessing import get_context
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from lattice_mt.compute.safety import can_fork
 from lattice_mt.fst.quiet import quiet_stderr
 from lattice_mt.grammar.compiler import compile_sources
 from lattice_mt.grammar.machine import Grammar
@@ -24,7 +23,7 @@ MAX_SECONDS = 60  # of processor time, for each definition
 
 
 def compile_fenced(sources: Sources, name: str) -> Grammar:
-    if sys.platform != "linux" or threading.active_count() > 1:  # where forking is unsafe
+    if not can_fork():
         return compile_sources(sources, name)
     context = get_context("fork")
     receiver, sender = context.Pipe(duplex=False)

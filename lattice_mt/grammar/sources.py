@@ -12,7 +12,7 @@ from lark import Token
 from lattice_mt.grammar.files import filled_rows, read_source
 from lattice_mt.grammar.mistakes import GrammarError, Place, suggestion
 from lattice_mt.grammar.syntax import Node, Statement, parse, text_of
-from lattice_mt.text.tables import Row
+from lattice_mt.text.tables import Row, count_titles
 
 MAX_IMPORT_DEPTH = 50  # files that each import the next
 
@@ -107,7 +107,7 @@ def _entries(text: str, file: str, statement: Statement, call: Node) -> list[Lis
 
 def _may_have_title(rows: list[Row], lines: list[str]) -> bool:
     """Whether the first row alone has one cell, and stands apart from the rest."""
-    if len(rows) < 2 or len(rows[0].cells) > 1:
+    if count_titles(rows) != 1:
         return False
     line_below = lines[rows[0].line]
     return not line_below.strip('\t,;" ') and all(len(row.cells) > 1 for row in rows[1:])

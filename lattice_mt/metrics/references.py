@@ -8,7 +8,7 @@ from lattice_mt.progress import log
 from lattice_mt.text.codes import naming
 from lattice_mt.text.files import name_of, read_lines
 from lattice_mt.text.languages import share_in
-from lattice_mt.text.tables import Row, is_tmx, split_rows
+from lattice_mt.text.tables import Row, is_tmx, split_rows, without_titles
 
 
 def read_references(path: str | Path, language: str, encoding: str | None = None) -> list[str]:
@@ -20,11 +20,7 @@ def read_references(path: str | Path, language: str, encoding: str | None = None
     is_table = 2 * sum("\t" in line.rstrip() or "|||" in line for line in filled) > len(filled)
     if not (is_table or is_tmx(filled[:20]) or ".csv" in Path(path).suffixes or _is_bilingual_csv(filled, language)):
         return lines
-    rows = list(split_rows(lines, name))
-    first = next((at for at, row in enumerate(rows) if any(row.cells[1:])), 0)
-    if titles := [row.line for row in rows[:first] if any(row.cells)]:
-        log.warning("%s:%d: taken for a title, and skipped", name, titles[0])
-    rows = rows[first:]
+    rows = without_titles(list(split_rows(lines, name)), name)
     if named := naming(rows[0].cells, language, ("reference", "target")):
         column, rows = named[-1], rows[1:]
     else:
@@ -53,7 +49,8 @@ def _is_bilingual_csv(lines: list[str], language: str) -> bool:
     except InputError:
         return False
     shares = _shares(rows, language)
-    return 2 * sum(len(row.cells) > 1 for row in rows) > len(rows) > 2 and min(shares) < 0.2 and max(shares) > 0.8
+    is_mostly_split = 2 * sum(len(row.cells) > 1 for row in rows) > len(rows)
+    return len(rows) > 2 and is_mostly_split and min(shares) < 0.2 and max(shares) > 0.8
 
 
 def matched(references: list[str], outputs: list[str], name: str) -> tuple[list[str], list[str]]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lattice_mt.errors import InputError
 from lattice_mt.progress import log
 from lattice_mt.text.files import name_of, read_lines
-from lattice_mt.text.tables import SAMPLE_LINES, TITLE_LINES, Row, header_columns, is_tmx, read_rows
+from lattice_mt.text.tables import SAMPLE_LINES, TITLE_LINES, header_columns, is_tmx, read_rows, without_titles
 
 
 class Pair(NamedTuple):
@@ -58,7 +58,7 @@ def parallel_pairs(paths: Sequence[str | Path], encoding: str | None, languages:
 
 def _table_pairs(path: str | Path, source: str, target: str, encoding: str | None) -> Iterator[Pair]:
     name, rows = name_of(path), (row for row in read_rows(path, encoding, (source, target)) if any(row.cells))
-    opening = _without_titles(list(islice(rows, TITLE_LINES)), source, target, name)
+    opening = without_titles(list(islice(rows, TITLE_LINES)), name, lambda cells: header_columns(cells, source, target))
     if opening and re.match(r'\{"?\w+"?:', opening[0].cells[0].replace(" ", "")):
         raise InputError("this is JSON, not a table; for translated documents, use --unit char --documents", name)
     columns = header_columns(opening[0].cells, source, target) if opening else None
@@ -80,22 +80,13 @@ def _table_pairs(path: str | Path, source: str, target: str, encoding: str | Non
         raise InputError(cause, name, first_unsplit)
 
 
-def _without_titles(rows: list[Row], source: str, target: str, name: str) -> list[Row]:
-    """A first row of one cell is a title. Only a header vouches for several."""
-    titles = next((at for at, row in enumerate(rows) if any(row.cells[1:])), 0)
-    if not (titles and header_columns(rows[titles].cells, source, target)):
-        titles = int(len(rows) > 1 and not any(rows[0].cells[1:]) and len(rows[1].cells) > 1)
-    for row in rows[:titles]:
-        log.warning("%s:%d: taken for a title, and skipped", name, row.line)
-    return rows[titles:]
-
-
 def _check_side(path: str | Path, lines: Iterator[str]) -> Iterator[str]:
     """`lines`, unless they are a table. Two tables of one length would pass for the two sides of a corpus."""
     sample = list(islice(lines, SAMPLE_LINES))
     filled = [line.strip() for line in sample if line.strip()]
     marks = ["\t", "|||", *([",", ";"] if ".csv" in Path(path).suffixes else [])]
-    if is_tmx(sample) or any(sum(mark in line for line in filled) > 0.9 * len(filled) for mark in marks):
+    most_marked = max(sum(mark in line for line in filled) for mark in marks)
+    if is_tmx(sample) or most_marked > 0.9 * len(filled):
         cause = "this has several columns, but two files are read as a source and its translation"
         raise InputError(f"{cause}; join tables into one, or keep one column in each", name_of(path))
     return chain(sample, lines)

@@ -2,12 +2,13 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice, product
 from pathlib import Path
 from typing import NamedTuple
 
 from lattice_mt.errors import InputError
+from lattice_mt.progress import log
 from lattice_mt.text.codes import LANGUAGE_NAMES, naming
 from lattice_mt.text.files import name_of, read_lines
 
@@ -68,6 +69,25 @@ def header_columns(cells: Sequence[str], source: str, target: str) -> tuple[int,
     sources = naming(cells, source, ("source", "src", "headword", "word"))
     targets = naming(cells, target, ("target", "tgt", "gloss"))
     return next(((one, other) for one, other in product(sources, targets) if one != other), None)
+
+
+def count_titles(rows: Sequence[Row], is_header: Callable[[list[str]], object] | None = None) -> int:
+    """How many rows stand above the table itself, which begins at the first row with a second cell.
+
+    Several lone cells may as well be rows that lost a side. With `is_header`, only a header below vouches for them.
+    """
+    first = next((at for at, row in enumerate(rows) if any(row.cells[1:])), 0)
+    are_several = sum(any(row.cells) for row in rows[:first]) > 1
+    return 0 if are_several and is_header and not is_header(rows[first].cells) else first
+
+
+def without_titles(rows: list[Row], name: str, is_header: Callable[[list[str]], object] | None = None) -> list[Row]:
+    """The rows below those of `count_titles`. Each title gets a warning, with the file's `name`."""
+    count = count_titles(rows, is_header)
+    for line, cells in rows[:count]:
+        if any(cells):
+            log.warning("%s:%d: taken for a title, and skipped", name, line)
+    return rows[count:]
 
 
 def _find_separator(sample: list[str]) -> str:

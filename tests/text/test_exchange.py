@@ -8,11 +8,13 @@ import zipfile
 import pytest
 
 from lattice_mt.align.reading import corpus_lines
+from lattice_mt.dictionary.glossary import Edit, read_glossary
 from lattice_mt.dictionary.read import read_dictionary
 from lattice_mt.errors import InputError
 from lattice_mt.metrics.references import read_references
+from lattice_mt.systems.tables.rows import read_table
 from lattice_mt.text import files
-from lattice_mt.text.languages import warn_if_foreign, watch_language
+from lattice_mt.text.languages import language, warn_if_foreign, watch_language
 from lattice_mt.text.pairs import read_pairs
 from lattice_mt.text.tables import read_rows, tsv_row
 
@@ -129,3 +131,14 @@ def test_a_workbook_is_named_as_one(tmp_path):
 def test_several_lines_of_title_above_a_header_are_skipped(tmp_path, separator):
     (tmp_path / "pairs").write_text(f"My corpus\nMade in May\n\nja{separator}en\n猫{separator}cat\n", "utf-8")
     assert read_pairs([tmp_path / "pairs"], "en", "ja") == [(5, "cat", "猫")]
+
+
+def test_every_reader_takes_the_same_rows_for_titles(tmp_path, caplog):
+    path = tmp_path / "terms"
+    path.write_text("My terms\nMade in May\n\nja\tko\n学校\t배움터\n猫\t고양이\n", "utf-8")
+    assert read_pairs([path], "ja", "ko") == [(5, "学校", "배움터"), (6, "猫", "고양이")]
+    assert read_glossary(path, language("ja"), language("ko")) == [Edit("学校", "배움터"), Edit("猫", "고양이")]
+    assert read_references(path, "ko") == ["배움터", "고양이"]
+    assert [row.line for row in read_table(path, set())] == [5, 6]
+    assert [pair for pair in corpus_lines([path]) if any(pair)] == [("学校", "배움터"), ("猫", "고양이")]
+    assert [caplog.text.count(f"terms:{line}: taken for a title") for line in (1, 2, 3)] == [5, 5, 0]

@@ -6,21 +6,21 @@ A row with no conditions is an entry, and gives its word's default. A row with c
 import re
 import unicodedata
 from collections.abc import Iterator, Set
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from lattice_mt.errors import InputError
 from lattice_mt.grammar.files import filled_rows
 from lattice_mt.grammar.mistakes import suggestion
-from lattice_mt.progress import log
 from lattice_mt.systems.tables.context import Context
 from lattice_mt.systems.tables.morphemes import NOTHING, Korean, parse_korean
 from lattice_mt.systems.tables.tokens import PARTS_OF_SPEECH
 from lattice_mt.systems.tables.words import analyze
+from lattice_mt.text import tables
 from lattice_mt.text.files import name_of, read_lines
 from lattice_mt.text.japanese import normalize
 from lattice_mt.text.languages import warn_if_foreign
-from lattice_mt.text.tables import header_columns
 
 POS_SCORE, FEATURE_SCORE, WORD_SCORE = 1, 2, 3
 MAX_CELL_LENGTH = 2_000  # characters
@@ -56,7 +56,7 @@ class Row(NamedTuple):
         return f"{self.file}:{self.line}  {'  '.join(self.cells)}"
 
 
-def table_lines(path: str | Path, encoding: str | None = None) -> Iterator[tuple[int, list[str]]]:
+def table_lines(path: str | Path, encoding: str | None = None) -> Iterator[tables.Row]:
     """The number and cells of each line that is neither empty nor a comment."""
     return filled_rows(read_lines(path, encoding, ("ja", "ko")), name_of(path))
 
@@ -64,11 +64,12 @@ def table_lines(path: str | Path, encoding: str | None = None) -> Iterator[tuple
 def read_table(path: str | Path, known: Set[str], is_users: bool = False, encoding: str | None = None) -> list[Row]:
     """`known` has the features that conditions may name."""
     lines, name = list(table_lines(path, encoding)), name_of(path)
-    if len(lines) > 1 and len(lines[0][1]) == 1 and not _HANGUL.search(lines[0][1][0]):
-        log.warning("%s:%d: taken for a title, and skipped", name, lines.pop(0)[0])
-    if lines and (columns := header_columns(lines[0][1], "ja", "ko")):
+    named_columns = partial(tables.header_columns, source="ja", target="ko")
+    if lines and not _HANGUL.search(lines[0].cells[0]):  # with Korean in it, a lone cell is a row that lacks its tab
+        lines = tables.without_titles(lines, name, named_columns)
+    if lines and (columns := named_columns(lines[0].cells)):
         if columns != (0, 1):
-            raise InputError("put the Japanese in the first column and the Korean in the second", name, lines[0][0])
+            raise InputError("put the Japanese in the first column and the Korean in the second", name, lines[0].line)
         del lines[0]
     if not lines:
         raise InputError("no rows; each line should be Japanese, a tab, then Korean", name)
