@@ -128,4 +128,6 @@ def _trace(grammar: Grammar, text: str, rule: str | None, up: bool) -> Iterator[
 
 def _listed(strings: list[str]) -> str:
     shown = [string or '""' for string in strings[:_SHOWN_OUTPUTS]]
-    return ", ".join(shown + ["..."] * (len(strings) > _SHOWN_OUTPUTS)) or "nothing"
+    if len(strings) > _SHOWN_OUTPUTS:
+        shown.append("...")
+    return ", ".join(shown) or "nothing"

@@ -49,7 +49,9 @@ def workers(arguments: argparse.Namespace) -> "AbstractContextManager[Threads]":
 
 def byte_size(text: str) -> int:
     match = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([KMGT])(?:I?B)?", text.upper())
-    if not match or (size := int(float(match[1]) * 1024 ** " KMGT".index(match[2]))) < 1 << 20:
+    units = {"K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
+    size = int(float(match[1]) * units[match[2]]) if match else 0
+    if size < units["M"]:
         raise argparse.ArgumentTypeError(f"expected a size of at least 1M, such as 500M or 4G, not {text!r}")
     return size
 

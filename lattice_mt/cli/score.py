@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
     if not arguments.other:
         refuse_unused(arguments, ["samples", "seed"], "with one output")
     language = base_code(arguments.to)
-    metrics = arguments.metrics or ["BLEU", "chrF", *["charBLEU"] * (language in ("ja", "ko"))]
+    metrics = arguments.metrics or (["BLEU", "chrF", "charBLEU"] if language in ("ja", "ko") else ["BLEU", "chrF"])
     all_references = read_references(arguments.references, arguments.to, arguments.encoding)
     warn_if_foreign(all_references, language, f"{name_of(arguments.references)}: the text")
 

@@ -35,7 +35,12 @@ def dictionary_judge(entries: Iterable[Entry]) -> Judge:
     words = defaultdict(set)
     for entry in entries:
         words[entry.headword.casefold()].update(entry.gloss.casefold().split())
-    return lambda headword, gloss: gloss.casefold() in words[key] if (key := headword.casefold()) in words else None
+
+    def judge(headword: str, gloss: str) -> bool | None:
+        known = words.get(headword.casefold())
+        return None if known is None else gloss.casefold() in known
+
+    return judge
 
 
 def verdicts_of(lexicon: Lexicon, headwords: Sequence[str], glosses: Sequence[str], judge: Judge) -> np.ndarray:

@@ -96,10 +96,11 @@ def merge(
     likely = weight * _commonness(words, corpus)[gloss] ** 0.25
     candidates = np.zeros(len(pairs), CANDIDATE)
     candidates["words"], candidates["length"] = words[gloss], (words >= 0).sum(axis=1)[gloss]
-    candidates["scores"][:, 0] = -np.log(likely / np.bincount(head, likely)[head])
-    candidates["scores"][:, 1] = -np.log(weight / (np.bincount(gloss, weight)[gloss] + 1)) * (candidates["length"] > 0)
-    candidates["scores"][:, 2] = 1 / agreeing
-    candidates["scores"][:, 3] = np.array([word.count(" ") + 1 for word in headwords])[head] * ~in_core
+    scores = dict(zip(SCORES, candidates["scores"].T, strict=True))  # views of the columns
+    scores["gloss"][:] = -np.log(likely / np.bincount(head, likely)[head])
+    scores["gloss_inverse"][:] = -np.log(weight / (np.bincount(gloss, weight)[gloss] + 1)) * (candidates["length"] > 0)
+    scores["disagreement"][:] = 1 / agreeing
+    scores["outside_core"][:] = np.array([word.count(" ") + 1 for word in headwords])[head] * ~in_core
     trusted = from_core | ~in_core[pair_of]
     np.bitwise_or.at(candidates["pos"], pair_of[trusted], 1 << votes["pos"][trusted])
     candidates["direct"] = direct
@@ -171,5 +172,6 @@ def _plain_spellings(headwords: list[str], weights: np.ndarray) -> PlainSpelling
 
 def _to_fst(head: np.ndarray, candidates: np.ndarray) -> pynini.Fst:
     arcs = np.zeros(len(head), FST_ARC)
-    arcs["input"], arcs["output"], arcs["cost"] = head + 1, np.arange(len(head)) + 1, candidates["scores"][:, 0]
+    arcs["input"], arcs["output"] = head + 1, np.arange(len(head)) + 1
+    arcs["cost"] = candidates["scores"][:, SCORES.index("gloss")]
     return make_fst(np.zeros(len(head), np.int32), arcs, 1, 0).arcsort("ilabel")

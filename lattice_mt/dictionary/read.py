@@ -124,8 +124,10 @@ def _entries(article: Article, language: str, gloss_language: str, ranks: Counte
     if language == "vi":  # Wiktionary also lists words in Chinese characters, which nobody types
         headwords = [word for word in headwords if not _HAN.search(word)] if not _HAN.search(headwords[0]) else []
     headwords = [word for word in dict.fromkeys(headwords) if word and "~" not in word]
+    if not headwords:
+        return
     seen = set()
-    for sense in article.senses if headwords else ():
+    for sense in article.senses:
         for gloss in clean_gloss(sense.raw, gloss_language, sense.pos):
             if gloss in seen or (gloss_language == "en" and language == "vi" and _NOT_ENGLISH.search(gloss.text)):
                 continue

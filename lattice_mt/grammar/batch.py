@@ -31,6 +31,13 @@ class ArcTable(NamedTuple):
     target: np.ndarray
 
 
+class _Task(NamedTuple):
+    codes: np.ndarray  # the symbols of all the strings, each of which ends in 0
+    labels: np.ndarray  # the same, with OTHER for those that the grammar does not mention
+    limit: int  # outputs for each string
+    beam: float
+
+
 class _Scratch(NamedTuple):
     stack: np.ndarray  # rows of: arc, symbols read, symbols written before the arc
     stack_cost: np.ndarray
@@ -68,7 +75,8 @@ def walk(table: ArcTable, texts: Sequence[str], alphabet: Alphabet, limit: int, 
         np.empty(_MOST_OUTPUTS, np.float64),
     )
     counts, written = np.empty(len(texts), np.int32), np.empty(2 * len(codes), np.int32)
-    while (size := _walk(table, codes, labels, limit, float(beam), scratch, counts, written)) > len(written):
+    task = _Task(codes, labels, limit, float(beam))
+    while (size := _walk(table, task, scratch, counts, written)) > len(written):
         written = np.empty(size, np.int32)
     outputs = alphabet.name_tags(_join_syllables(written[:size]).tobytes().decode("utf-32-le")).split("\0")
     bounds = [0, *np.cumsum(np.maximum(counts, 0)).tolist()]
@@ -79,17 +87,9 @@ def walk(table: ArcTable, texts: Sequence[str], alphabet: Alphabet, limit: int, 
 
 
 @kernel
-def _walk(
-    table: ArcTable,
-    codes: np.ndarray,
-    labels: np.ndarray,
-    limit: int,
-    beam: float,
-    scratch: _Scratch,
-    counts: np.ndarray,
-    written: np.ndarray,
-) -> int:
+def _walk(table: ArcTable, task: _Task, scratch: _Scratch, counts: np.ndarray, written: np.ndarray) -> int:
     """Fills in each string's count of outputs, or -1, and returns how much room they need in `written`."""
+    codes, labels, limit, beam = task
     position = size = 0
     for string in range(len(counts)):
         found = _search(table, codes, labels, position, scratch)

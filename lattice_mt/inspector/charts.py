@@ -12,6 +12,7 @@ from lattice_mt.fst.drawing.shapes import Box, Curve, Group, Pen, Picture, Shape
 from lattice_mt.systems.characters.bands import BandGrids
 
 _LEFT, _TOP, _WIDTH, _HEIGHT, _BETWEEN = 66, 40, 400, 260, 96
+_QUARTERS = (0.0, 0.25, 0.5, 0.75, 1.0)  # where an axis has its ticks
 _SHADES = 8
 _RULE = Pen("rail", 0.7)
 
@@ -55,8 +56,9 @@ def _perplexities(passes: Mapping[str, Mapping[str, Sequence[float]]]) -> tuple[
         return [Text(_LEFT, _TOP + _HEIGHT / 2, "This run did no EM, so it has no perplexities.", tone="faint")], {}
     low, high = math.log(min(values) / 1.1), math.log(max(values) * 1.1)
     count = sum(max(map(len, sides.values())) for sides in passes.values())
-    across = {(n + 0.5) / count: str(n + 1) for n in range(0, count, -(-count // 16))}
-    down = {n / 4: f"{math.exp(low + (high - low) * n / 4):,.{int(high < 3)}f}" for n in range(5)}
+    across = {(n + 0.5) / count: str(n + 1) for n in range(0, count, math.ceil(count / 16))}
+    decimals = 1 if high < 3 else 0
+    down = {share: f"{math.exp(low + (high - low) * share):,.{decimals}f}" for share in _QUARTERS}
     shapes = list(_frame(_LEFT, _HEIGHT, "Perplexity", ("iteration", across), ("for each character", down)))
     legend, done = {}, 0
     for (name, sides), tone in zip(passes.items(), cycle(("blue", "orange", "green", "purple"))):
@@ -75,13 +77,15 @@ def _perplexities(passes: Mapping[str, Mapping[str, Sequence[float]]]) -> tuple[
 
 
 def _histogram(order: Mapping[str, Any], left: float) -> Iterator[Shape]:
-    most = 4 * max(-(-max(order["counts"]) // 4), 1)
-    across, down = {n / 4: f"{n / 2 - 1:g}" for n in range(5)}, {n / 4: f"{most * n // 4:,}" for n in range(5)}
+    most = 4 * max(math.ceil(max(order["counts"]) / 4), 1)  # so that each tick is a whole number
+    across = {share: f"{2 * share - 1:g}" for share in _QUARTERS}
+    down = {share: f"{int(most * share):,}" for share in _QUARTERS}
     title = "Word order" + (f": median τ {order['median']}" if order["median"] is not None else "")
     yield from _frame(left, _HEIGHT, title, ("Kendall's τ", across), ("pairs", down))
     for (low, high), count in zip(pairwise(order["edges"]), order["counts"], strict=True):
         if count:
-            x, width, height = left + _WIDTH * (low + 1) / 2, _WIDTH * (high - low) / 2, max(_HEIGHT * count / most, 1)
+            x, width = left + _WIDTH * (low + 1) / 2, _WIDTH * (high - low) / 2
+            height = max(_HEIGHT * count / most, 1)
             bar = Box(x + 0.5, _TOP + _HEIGHT - height, width - 1, height, None, "blue", 0)
             yield Group([bar], {"class": "bar"}, f"{low} to {high}: {count:,}")
 

@@ -25,6 +25,7 @@ def arpa_lines(model: NgramModel) -> Iterator[str]:
         yield f"\n\\{n}-grams:\n"
         parts = zip(level.prefix.tolist(), level.word.tolist(), strict=True)
         texts = [f"{texts[prefix]} {model.words[word]}" if n > 1 else model.words[word] for prefix, word in parts]
+        # Adding 0.0 turns -0.0 into 0.0, which prints with no sign.
         scores, backoffs = (np.asarray(costs / _PER_LOG10 + 0.0).tolist() for costs in (level.cost, level.backoff))
         for text, score, backoff in zip(texts, scores, backoffs, strict=True):
             yield f"{score:.7g}\t{text}\t{backoff:.7g}\n" if n < len(model.levels) else f"{score:.7g}\t{text}\n"

@@ -9,13 +9,29 @@ from lattice_mt.compute.kernels import Record, inner, kernel
 from lattice_mt.fst.hashing import mix
 from lattice_mt.phrases.extract import extract
 from lattice_mt.phrases.sides import Side
-from lattice_mt.phrases.table import ORIENTATIONS, PHRASE, SCORES
+from lattice_mt.phrases.table import INTO_PHRASE, ORIENTATIONS, OUT_OF_PHRASE, PHRASE, SCORES
 
 # The columns of `table.SCORES`.
-_PHRASE, _PHRASE_INVERSE, _LEXICAL, _LEXICAL_INVERSE = range(4)
-_RARE_PAIR, _RARE_SOURCE, _UNLINKED_SOURCE, _UNLINKED_TARGET, _NEGATION = range(4, len(SCORES))
+_PHRASE = SCORES.index("phrase")
+_PHRASE_INVERSE = SCORES.index("phrase_inverse")
+_LEXICAL = SCORES.index("lexical")
+_LEXICAL_INVERSE = SCORES.index("lexical_inverse")
+_RARE_PAIR = SCORES.index("rare_pair")
+_RARE_SOURCE = SCORES.index("rare_source")
+_UNLINKED_SOURCE = SCORES.index("unlinked_source")
+_UNLINKED_TARGET = SCORES.index("unlinked_target")
+_NEGATION = SCORES.index("negation")
 # A rough worth of each score. It decides which translations of a phrase are kept, and their order.
-_RANKING = np.array([1.0, 0.4, 0.3, 0.2, 0.3, 0.0, 0.1, 0.0, 0.5], np.float32)
+_WORTH = {
+    "phrase": 1.0,
+    "phrase_inverse": 0.4,
+    "lexical": 0.3,
+    "lexical_inverse": 0.2,
+    "rare_pair": 0.3,
+    "unlinked_source": 0.1,
+    "negation": 0.5,
+}
+_RANKING = np.array([_WORTH.get(name, 0.0) for name in SCORES], np.float32)
 _RANKING_LM, _RANKING_WORDS = 0.4, -1.6
 
 LmEstimate = Callable[[np.ndarray, np.ndarray], np.ndarray]  # from runs of a text, as firsts and lengths, to costs
@@ -125,7 +141,7 @@ def _count(
         found, sources, targets = found.take(again), sources[again], targets[again]
     keys, pair_of = np.unique(sources.astype(np.int64) << 32 | targets, return_inverse=True)
     pairs, cells = np.zeros(len(keys), PHRASE), np.zeros((len(keys), 2, len(ORIENTATIONS)), np.int32)
-    count, digests = _add_up(found, pair_of, shard, *sides, pairs, cells)
+    count, digests = _add_up(found, pair_of, shard, sides, pairs, cells)
     # Most pairs are seen once or twice, so there are few distinct rows of orientation counts.
     distinct = np.unique(digests)
     pairs["orientation"] = row_of = np.searchsorted(distinct, digests)
@@ -140,25 +156,26 @@ def _add_up(
     found: np.ndarray,
     pair_of: np.ndarray,
     shard: SourceShard,
-    source: Side,
-    target: Side,
+    sides: tuple[Side, Side],
     pairs: np.ndarray,
     cells: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Fills in the pairs and their orientation counts. Returns how often each was seen, and a hash of those counts."""
+    source, target = sides
     for n in range(len(found)):
         one, pair = found[n], pairs[pair_of[n]]
         _add_span(target, one.target, one.target + one.length, pair, _LEXICAL, _UNLINKED_TARGET)
         start = shard.starts[one.start]
         _add_span(source, start, start + shard.length, pair, _LEXICAL_INVERSE, _UNLINKED_SOURCE)
         pair.length = one.length
-        cells[pair_of[n], 0, one.into] += 1
-        cells[pair_of[n], 1, one.out] += 1
+        cells[pair_of[n], INTO_PHRASE, one.into] += 1
+        cells[pair_of[n], OUT_OF_PHRASE, one.out] += 1
     counts, digests = np.zeros(len(pairs), np.int32), np.ones(len(pairs), np.int64)
     for n in range(len(pairs)):
-        for way in range(cells.shape[2]):
-            counts[n] += cells[n, 0, way]
-            digests[n] = mix(digests[n], cells[n, 0, way] << 32 | cells[n, 1, way])
+        for orientation in range(cells.shape[2]):
+            into, out = cells[n, INTO_PHRASE, orientation], cells[n, OUT_OF_PHRASE, orientation]
+            counts[n] += into
+            digests[n] = mix(digests[n], into << 32 | out)
         pairs[n].scores[_UNLINKED_SOURCE] /= counts[n]
         pairs[n].scores[_UNLINKED_TARGET] /= counts[n]
     return counts, digests
@@ -169,12 +186,14 @@ def _add_span(side: Side, start: int, end: int, pair: Record, lexical: int, unli
     cost = side.cost_before[end] - side.cost_before[start]
     if pair.length == 0 or cost < pair.scores[lexical]:  # a pair seen with several alignments gets the best of them
         pair.scores[lexical] = cost
-    pair.scores[unlinked] += end - start - (side.linked_before[end] - side.linked_before[start])
+    linked = side.linked_before[end] - side.linked_before[start]
+    pair.scores[unlinked] += end - start - linked
 
 
 def _holds(places: np.ndarray, starts: np.ndarray, lengths: np.ndarray | int) -> np.ndarray:
     """Whether each span of the corpus holds one of these sorted places."""
-    return np.append(places, np.iinfo(np.int64).max)[np.searchsorted(places, starts)] < starts + lengths
+    next_place = np.append(places, np.iinfo(np.int64).max)[np.searchsorted(places, starts)]
+    return next_place < starts + lengths
 
 
 def _add_probabilities(part: _Counted, target_count: np.ndarray) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lattice_mt.compute.kernels import inner
+from lattice_mt.compute.kernels import inner, int64
 from lattice_mt.phrases.sides import EVERYWHERE, UNLINKED, Side
 from lattice_mt.phrases.table import LEFT, MONOTONE, RIGHT, SWAP
 
@@ -22,7 +22,7 @@ def extract(source: Side, target: Side, length: int, longest_target: int, starts
 def _extract(source: Side, target: Side, length: int, longest: int, starts: np.ndarray, found: np.ndarray) -> int:
     count = n = 0
     for number in range(len(starts)):
-        start, end = starts[number] + 0, starts[number] + length
+        start, end = int64(starts[number]), starts[number] + length
         n = _sentence_at(source.offsets, start, n)
         if end > source.offsets[n + 1]:
             continue

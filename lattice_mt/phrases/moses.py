@@ -16,7 +16,8 @@ from lattice_mt.text.escapes import escape, unescape
 from lattice_mt.text.files import read_lines
 
 # Moses's four usual scores in its order, and then ours.
-COLUMNS = ("phrase_inverse", "lexical_inverse", "phrase", "lexical", *SCORES[4:])
+_USUAL = ("phrase_inverse", "lexical_inverse", "phrase", "lexical")
+COLUMNS = (*_USUAL, *(name for name in SCORES if name not in _USUAL))
 _MSD_AS_MSLR = (0, 1, 2, 2, 3, 4, 5, 5)  # "discontinuous" is both left and right
 _TRANSLATIONS = 30
 
@@ -58,9 +59,10 @@ def read_table(path: Path, reordering: Path | None, lm_estimator: LmEstimator) -
     pairs["first"], pairs["length"] = first, length
     pairs["scores"] = np.array(scores).reshape(len(pairs), -1)[:, [COLUMNS.index(name) for name in SCORES]]
     rows: dict[tuple[float, ...], int] = {(0.0,) * 8: 0}
-    for source, target, costs in _rows(reordering, (6, 8)) if reordering else ():
-        if (number := numbers.get(hash((source, target)))) is not None:
-            pairs["orientation"][number] = rows.setdefault(tuple(as_mslr(costs)), len(rows))
+    if reordering:
+        for source, target, costs in _rows(reordering, (6, 8)):
+            if (number := numbers.get(hash((source, target)))) is not None:
+                pairs["orientation"][number] = rows.setdefault(tuple(as_mslr(costs)), len(rows))
     sources, targets = (Symbols([unescape(word) for word in ids]) for ids in (source_ids, target_ids))
     pairs["lm_estimate"] = lm_estimator(targets.words, np.array(words, np.int32))(pairs["first"], pairs["length"])
     best, trie = best_translations(node_of, pairs, _TRANSLATIONS), Trie(*np.array([(0, -1), *nodes], np.int32).T)

@@ -7,6 +7,7 @@ probabilities of its glosses add up to enough, and everything else on the line s
 import math
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterator, Sequence
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -133,9 +134,9 @@ def _key(text: str) -> str:
 def _unspaced_gaps(patcher: Patcher, line: str) -> Iterator[_Gap]:
     for run in _WORDS["ja"].finditer(line):
         tokens = patcher.source.tokenize(run[0])
-        spans, at = [], run.start()
-        for token in tokens if "".join(tokens) == run[0] else [run[0]]:
-            spans.append((at, at := at + len(token)))
+        if "".join(tokens) != run[0]:  # the tokenizer respelled it, so its tokens have no places in the line
+            tokens = [run[0]]
+        spans = list(pairwise(accumulate(map(len, tokens), initial=run.start())))
         gaps = [gap if gap.glosses else _by_lemma(patcher, line, gap) for gap in _longest_matches(patcher, line, spans)]
         # Half of a compound is no translation. A particle left over does not matter.
         if all(gap.glosses or _HIRAGANA.fullmatch(line[gap.start : gap.end]) for gap in gaps):
@@ -200,4 +201,4 @@ def _fitted(target: Language, before: str, gloss: str, after: str) -> str:
     if target.base in _UNSPACED:
         return gloss
     joins_after = after[:1].isalnum() and target.base != "ko"  # a Korean particle is written solid
-    return " " * before[-1:].isalnum() + gloss + " " * joins_after
+    return (" " if before[-1:].isalnum() else "") + gloss + (" " if joins_after else "")

@@ -9,6 +9,8 @@ def escape(word: str) -> str:
 
 
 def unescape(word: str) -> str:
-    for character, entity in [("'", "&apos;"), ('"', "&quot;"), *reversed(_ESCAPES.items())] if "&" in word else ():
+    if "&" not in word:
+        return word
+    for character, entity in [("'", "&apos;"), ('"', "&quot;"), *reversed(_ESCAPES.items())]:  # &amp; must be last
         word = word.replace(entity, character)
     return word

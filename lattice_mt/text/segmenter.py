@@ -39,7 +39,10 @@ def _attributes(syllables: Sequence[str]) -> list[list[str]]:
     rows = [["bias", "word.isdigit()"] if syllable.isdigit() else ["bias"] for syllable in syllables]
     for at, syllable in enumerate(syllables):
         facts = ["word.lower():" + lower[at]]
-        facts += ["word.istitle()"] * syllable.istitle() + ["word.isupper()"] * syllable.isupper()
+        if syllable.istitle():
+            facts.append("word.istitle()")
+        if syllable.isupper():
+            facts.append("word.isupper()")
         rows[at] += facts
         if at > 0:
             rows[at - 1] += ["+1:" + fact for fact in facts]

@@ -55,8 +55,11 @@ def is_tmx(first_lines: Sequence[str]) -> bool:
 
 def tsv_row(cells: Iterable[str]) -> str:
     """A line of TSV. A space, which our readers drop, keeps a cell from opening a formula or a quotation."""
-    flat = (" ".join(cell.split()) for cell in cells)
-    return "\t".join(" " + cell if cell[:1] in _OPENERS and not re.fullmatch(_NUMBER, cell) else cell for cell in flat)
+    return "\t".join(_defused(" ".join(cell.split())) for cell in cells)
+
+
+def _defused(cell: str) -> str:
+    return " " + cell if cell[:1] in _OPENERS and not re.fullmatch(_NUMBER, cell) else cell
 
 
 def csv_row(cells: Iterable[str]) -> str:

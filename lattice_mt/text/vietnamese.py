@@ -34,7 +34,12 @@ def respell(token: str) -> str:
         return token
     onset, vowels, coda = syllable.groups("")
     marked = [at for at, vowel in enumerate(vowels.lower()) if vowel in "ăâêôơư"]
-    bearer = marked[-1] if marked else len(vowels) - 1 if coda else (len(vowels) - 1) // 2
+    if marked:
+        bearer = marked[-1]
+    elif coda:
+        bearer = len(vowels) - 1
+    else:
+        bearer = (len(vowels) - 1) // 2  # the first of two vowels, or the middle of three
     return unicodedata.normalize("NFC", "".join([onset, vowels[: bearer + 1], *tones, vowels[bearer + 1 :], coda]))
 
 

@@ -1,5 +1,6 @@
 """Kendall's τ: how far two languages say things in the same order. 1 is the same, and -1 the reverse."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,8 @@ def describe_order(taus: np.ndarray, unit: str) -> dict[str, Any]:
     log.info("Kendall's τ of the %s (1 is the same order on both sides): median %s", unit, median)
     edges, bars = [-1, *_EDGES[-11:]], [sum(counts[:-10]), *counts[-10:]]  # the low bins share a bar
     for n, count in reversed(list(enumerate(bars))):
-        log.info("  %5.2f to %4.2f %8d %s", edges[n], edges[n + 1], count, "#" * -(-40 * count // max(*bars, 1)))
+        bar = "#" * math.ceil(40 * count / max(*bars, 1))
+        log.info("  %5.2f to %4.2f %8d %s", edges[n], edges[n + 1], count, bar)
     if median is not None and median < SUITABLE:
         message = "the languages differ much in order (τ %.2f); a word model, or --distortion-limit, suits that"
         log.warning(message, median)

@@ -75,7 +75,8 @@ def _lay_out(pair: TreePair) -> _Layout:
         for word in words:
             relations[-1, phrase] = min(relations[-1, phrase], FROM_ROOT + depths[word])
         crowds[-1, relations[-1, phrase]] += 0.5 * (sizes[phrase] == 1)  # the mean of the two sides
-        for anchor in range(len(pair.gains)) if phrase < len(pair.gains) else range(len(pair.gains), len(members)):
+        own_side = range(len(pair.gains)) if phrase < len(pair.gains) else range(len(pair.gains), len(members))
+        for anchor in own_side:
             up, down, shared = len(heads), 0, 0
             for start in members[anchor, : sizes[anchor]]:
                 for end in words:

@@ -168,15 +168,15 @@ def _prepare(batch: Batch, n: int, scores: Beliefs, alignments: np.ndarray, mode
     first, last = batch.target_offsets[n], batch.target_offsets[n + 1]
     width, height = len(words), last - first
     pair = _Pair(
-        np.empty((height, width + 1)),
-        np.empty((width + 1, height + 1)),
-        model.source_classes[words],
-        model.target_classes[batch.target[first:last]],
-        alignments[first:last],
-        np.zeros(width + 1, np.int64),
-        np.zeros(width + 1, np.int64),
-        np.zeros(height, np.int64),
-        np.zeros(height + 1, np.int64),
+        scores=np.empty((height, width + 1)),
+        fertility_scores=np.empty((width + 1, height + 1)),
+        source_classes=model.source_classes[words],
+        target_classes=model.target_classes[batch.target[first:last]],
+        alignment=alignments[first:last],
+        fertility=np.zeros(width + 1, np.int64),
+        first=np.zeros(width + 1, np.int64),
+        following=np.zeros(height, np.int64),
+        vacancies=np.zeros(height + 1, np.int64),
     )
     for j in range(height):
         pair.fertility[pair.alignment[j]] += 1

@@ -73,15 +73,15 @@ def _uniform_table(source: Sentences, target: Sentences) -> PairTable:
 
 def _untrained(source: Sentences, target: Sentences) -> Directed:
     return Directed(
-        NO_PAIRS,
-        np.full(len(target.words), 1 / max(1, len(target.words)), np.float32),
-        np.ones(2 * DISTANCES + 1),
-        starting_jumps(),
-        np.full((len(source.words), MAX_FERTILITY + 1), 1 / (MAX_FERTILITY + 1), np.float32),
-        np.array(0.1),
-        np.ones((1, 1, 1)),
-        np.zeros(len(source.words), np.int32),
-        np.zeros(len(target.words), np.int32),
+        translation=NO_PAIRS,
+        null=np.full(len(target.words), 1 / max(1, len(target.words)), np.float32),
+        diagonal=np.ones(2 * DISTANCES + 1),
+        jumps=starting_jumps(),
+        fertility=np.full((len(source.words), MAX_FERTILITY + 1), 1 / (MAX_FERTILITY + 1), np.float32),
+        insertion=np.array(0.1),
+        placement=np.ones((1, 1, 1)),
+        source_classes=np.zeros(len(source.words), np.int32),
+        target_classes=np.zeros(len(target.words), np.int32),
     )
 
 

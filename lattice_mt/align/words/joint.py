@@ -208,16 +208,18 @@ def _side(counts: WordCounts, stems: Sentences, by_word: PairValues, by_stem: Pa
         rows = np.pad(rows, ((0, new), (0, 0))) + JUMP_SMOOTHING * jumps
         return rows / rows.sum(1, keepdims=True)
 
-    arrays = (
-        1 / (np.bincount(by_word.sources, by_word.values, len(seen)) + for_words),
-        for_words / (np.bincount(by_stem.sources, by_stem.values, len(stems.words)) + for_stems)[stems.ids],
-        for_stems * stem_seen / seen.sum(),
-        seen / stem_seen,
-        NULL_WEIGHT * unlinked / unlinked.sum(),
-        smoothed(counts.jumps_to),
-        smoothed(counts.jumps_after) / jumps,
-    )
-    return _Side(stems.ids, *(array.astype(np.float32) for array in arrays))
+    word_totals = np.bincount(by_word.sources, by_word.values, len(seen)) + for_words
+    stem_totals = np.bincount(by_stem.sources, by_stem.values, len(stems.words)) + for_stems
+    arrays = {
+        "word_scale": 1 / word_totals,
+        "stem_scale": for_words / stem_totals[stems.ids],
+        "stem_prior": for_stems * stem_seen / seen.sum(),
+        "stem_share": seen / stem_seen,
+        "null": NULL_WEIGHT * unlinked / unlinked.sum(),
+        "jumps_to": smoothed(counts.jumps_to),
+        "jumps_after": smoothed(counts.jumps_after) / jumps,
+    }
+    return _Side(stems.ids, **{name: array.astype(np.float32) for name, array in arrays.items()})
 
 
 @kernel

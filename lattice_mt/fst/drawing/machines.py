@@ -125,7 +125,8 @@ def to_dot(machine: Machine, shown: Shown) -> str:
     lines = ["digraph machine {", f'rankdir=LR fontname="sans-serif" label=<{dot_text(_note(machine, shown))}>']
     lines += ['node [shape=circle fontname="sans-serif" fontsize=10]', 'edge [fontname="sans-serif" fontsize=11]']
     for state in shown.states:
-        look = " shape=doublecircle" * (state in machine.finals) + " style=bold" * (state == machine.start)
+        look = " shape=doublecircle" if state in machine.finals else ""
+        look += " style=bold" if state == machine.start else ""
         lines.append(f'{state} [label="{_name(machine, state)}"{look}]')
     for edge, arcs in shown.edges.items():
         label = "<br/>".join(map(dot_text, _rows(arcs)))
@@ -174,7 +175,7 @@ def _rows(arcs: Sequence[Transition]) -> list[str]:
             if given == written and (len(given) == 1 or given.startswith("<")):
                 copied.append(given)
             else:
-                pair = (given or "ε") + f":{written or 'ε'}" * (given != written)
+                pair = (given or "ε") if given == written else f"{given or 'ε'}:{written or 'ε'}"
                 rows.append((shortened(pair) + weight, 1))
         if "<other>" in copied and len(copied) > 3:  # a grammar's mark for whatever it does not mention
             rows.append((f"other ({len(copied):,}){weight}", len(copied)))

@@ -134,8 +134,10 @@ def _elements(shapes: Sequence[Shape]) -> Iterator[str]:
     for shape in shapes:
         match shape:
             case Text(x, y, text, size, tone, anchor, bold, angle):
-                look = f' text-anchor="{anchor}"' * (anchor != "start") + ' font-weight="700"' * bold
-                look += f' transform="rotate({-angle} {x:.0f} {y:.0f})"' * bool(angle) + f" {_paint(None, tone)}"
+                look = f' text-anchor="{anchor}"' if anchor != "start" else ""
+                look += ' font-weight="700"' if bold else ""
+                look += f' transform="rotate({-angle} {x:.0f} {y:.0f})"' if angle else ""
+                look += f" {_paint(None, tone)}"
                 yield f'<text x="{x:.0f}" y="{y:.0f}" font-size="{size}"{look}>{_escaped(text)}</text>'
             case Curve(points, pen, fill):
                 start, *rest = (f"{x:.1f} {y:.1f}".replace(".0", "") for x, y in points)
@@ -155,7 +157,8 @@ def _paint(pen: Pen | None, fill: str | None) -> str:
     classes, paint = [f"f-{fill}"] if fill else [], f'fill="{TONES[fill] if fill else "none"}"'
     if pen:
         classes.append(f"s-{pen.tone}")
-        paint += f' stroke="{TONES[pen.tone]}"' + f' stroke-width="{pen.width}"' * (pen.width != 1)
+        paint += f' stroke="{TONES[pen.tone]}"'
+        paint += f' stroke-width="{pen.width}"' if pen.width != 1 else ""
         paint += f' stroke-dasharray="{_DASHES[pen.dash]}"' if _DASHES[pen.dash] else ""
     return f'class="{" ".join(classes)}" {paint}' if classes else paint
 

@@ -51,7 +51,9 @@ def through_cascade(stages: Cascaded, matches: list[Match], target: Language) ->
         built = step(lattice)
         kept = _unforbidden(built, matches)
         for number, match in enumerate(matches, _FIRST_ORIGIN):
-            for n in _overlapping(built, match) if match.settles else ():
+            if not match.settles:
+                continue
+            for n in _overlapping(built, match):
                 kept[n] &= number in built.arcs["origins"][n] and _has(built, n, match.words)
         done[name] = lattice = _connected(built.select(np.flatnonzero(kept)), matches, lattice)
     return done
@@ -68,9 +70,10 @@ def edited(lattice: Lattice, matches: Sequence[Match], target: Language, traced:
         if match.settles:
             kept[near] = False
             kept[pinned] = True
-        for n in pinned if traced else ():
-            origins = lattice.arcs["origins"][n]
-            origins[min((origins >= 0).sum(), MAX_ORIGINS - 1)] = number
+        if traced:
+            for n in pinned:
+                origins = lattice.arcs["origins"][n]
+                origins[min((origins >= 0).sum(), MAX_ORIGINS - 1)] = number
         if not pinned and match.edit.action != "forbid":
             tags = int(lattice.arcs["tags"][min(twins, key=lattice.arcs["cost"].__getitem__)]) if twins else NOUN
             arcs = _new_arcs(lattice, match, target, traced)
@@ -117,7 +120,8 @@ def _connected(lattice: Lattice, matches: Sequence[Match], earlier: Lattice | No
         else:
             token = lattice.source[stuck]
             is_forbidden = any(one.start == stuck and one.words.lower() == token.lower() for one in matches)
-            lattice = lattice.with_arcs([_arc(lattice, stuck, stuck + 1, [token] * (not is_forbidden), Kind.UNKNOWN)])
+            words = [] if is_forbidden else [token]
+            lattice = lattice.with_arcs([_arc(lattice, stuck, stuck + 1, words, Kind.UNKNOWN)])
     ending = _reach(len(lattice.source), lattice.arcs[["end", "start"]].tolist()[::-1])
     useful = np.isin(lattice.arcs["start"], list(reached)) & np.isin(lattice.arcs["end"], list(ending))
     return lattice.select(np.flatnonzero(useful))

@@ -110,7 +110,10 @@ def _copying(system: PhrasalSystem, ours: set[str]) -> PhrasalSystem:
         tokens = target.tokenize(text)
         if target.join(tokens) != text:
             tokens = [text]
-        tokens = [" "] * word.startswith(" ") + tokens + [" "] * word.endswith(" ")
+        if word.startswith(" "):
+            tokens = [" ", *tokens]
+        if word.endswith(" "):
+            tokens = [*tokens, " "]
         return [characters.SPACE if token == " " else token for token in tokens]
 
     return replace(system, decoder=replace(system.decoder, copy=copy))

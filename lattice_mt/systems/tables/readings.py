@@ -106,7 +106,8 @@ def _transcribe(kana: str, sounds: dict[str, str]) -> str:
     text, at, written = f"^{kana}$", 0, list[str]()
     while at < len(text):
         size = next((size for size in range(_LONGEST_KANA, 0, -1) if text[at : at + size] in sounds), 0)
-        for letter in sounds[text[at : at + size]] if size else text[at].strip("^$" + _BREAK):
+        letters = sounds[text[at : at + size]] if size else text[at].strip("^$" + _BREAK)
+        for letter in letters:
             if letter not in _CLOSING_SOUNDS:
                 written.append(letter)
             elif written and _letters(written[-1]).coda == "":
