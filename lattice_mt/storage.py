@@ -20,6 +20,7 @@ def shipped(name: str) -> Path:
 
 
 def cache_folder() -> Path:
+    """The user's cache folder, or LATTICE_MT_CACHE, made if need be. One that cannot be is an `InputError`."""
     import platformdirs
 
     folder = Path(os.environ.get("LATTICE_MT_CACHE") or platformdirs.user_cache_dir("lattice-mt"))
@@ -59,7 +60,7 @@ def replacing(path: str | Path, work: Path | None = None) -> Iterator[Path]:
 
 
 def try_lock(file: IO[str]) -> bool:
-    """False if another process has the file's lock. It is ours until the file is closed."""
+    """Takes a file's lock without waiting, until the file is closed. Returns False if another process has it."""
     try:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:  # some network file systems have no locks, and there we go on without

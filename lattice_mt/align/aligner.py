@@ -81,7 +81,10 @@ def train_aligner(
     threads: Threads = None,
     seed: int = 0,
 ) -> Aligner:
-    """`symmetrize` matters only if it is one direction alone, which spares the IBM models training the other."""
+    """An aligner trained on a corpus. `dictionary` has word pairs to start from, and `heads` the tree model's trees.
+
+    `symmetrize` matters only if it is one direction alone, which spares the IBM models training the other.
+    """
     check_rule(model, symmetrize)
     source, target, heads = _usable(model, source, target, heads, warn=False)
     entries = list(dict.fromkeys(dictionary))
@@ -142,6 +145,7 @@ def translation_tables(aligner: Aligner) -> tuple[PairValues | None, PairValues 
 
 
 def check_rule(model: str, rule: str | None) -> None:
+    """Raises `InputError` unless the model exists, and can take this symmetrizing rule."""
     if model not in MODELS:
         raise InputError(f"no alignment model is called {model!r}; choose from {', '.join(MODELS)}")
     if rule is not None and rule not in SYMMETRIZERS:

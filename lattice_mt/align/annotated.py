@@ -47,7 +47,10 @@ def read_annotated(
     trees: Sequence[str | Path] | None,
     encoding: str | None = None,
 ) -> AnnotatedCorpus:
-    """Links from a file count as certain."""
+    """A tokenized corpus, with whichever of its links, gold links and trees are named.
+
+    Links from a file count as certain.
+    """
     source, target = number_pairs(corpus_lines(corpus, encoding))
     reference = read_gold(gold, source, target, encoding) if gold else None
     heads = (read_heads(trees[0], source, encoding), read_heads(trees[1], target, encoding)) if trees else None

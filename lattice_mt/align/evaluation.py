@@ -19,6 +19,7 @@ class Accuracy(NamedTuple):
 
 
 def accuracy(links: Links, gold: Gold) -> Accuracy:
+    """The AER, precision, recall and F-score of a corpus's links, in percent, over the pairs that `gold` judges."""
     judged = links._replace(offsets=links.offsets[gold.first : gold.first + len(gold.sure) + 1])
     found = [set(own) for own in links_as_lists(judged)]
     in_sure, in_possible = (

@@ -19,7 +19,10 @@ FIRST_ID = 2  # GIZA++ keeps 0 for NULL and 1 for unknown words
 
 
 def write_giza(folder: Path, aligner: Aligner, source: Sentences, target: Sentences, threads: Threads = None) -> None:
-    """`aligner` is a word model. Other files in the folder are left alone."""
+    """Writes an aligner and its alignments of a corpus in `folder`, as GIZA++ would.
+
+    `aligner` is a word model. Other files in the folder are left alone.
+    """
     sides = renumbered(source, aligner.source_words), renumbered(target, aligner.target_words)
     for name, side in zip(("source", "target"), sides, strict=True):
         counts = np.bincount(side.ids, minlength=len(side.words)).tolist()

@@ -36,12 +36,15 @@ class Gold(NamedTuple):
 
 
 def split_tokens(text: str) -> list[str]:
-    """Only ASCII spaces and tabs part tokens: a no-break or ideographic space is a letter like any other."""
+    """The tokens of a line.
+
+    Only ASCII spaces and tabs part tokens: a no-break or ideographic space is a letter like any other.
+    """
     return list(filter(None, text.replace("\t", " ").split(" ")))
 
 
 def number_pairs(pairs: Iterable[Sequence[str | Sequence[str]]]) -> tuple[Sentences, Sentences]:
-    """A sentence is tokens, or a string of them."""
+    """The two sides of a corpus as word ids. A sentence is tokens, or a string of them."""
     sides = Numbering(), Numbering()
     for number, pair in enumerate(pairs, 1):
         if isinstance(pair, str) or len(pair) != 2:
@@ -52,6 +55,7 @@ def number_pairs(pairs: Iterable[Sequence[str | Sequence[str]]]) -> tuple[Senten
 
 
 def warn_if_untokenized(source: Sentences, target: Sentences) -> None:
+    """Warns if one side's lines are single tokens, and the other's are not."""
     fewer, more = sorted(side.lengths.mean() for side in (source, target))
     if fewer < 1.2 and more > 3:
         log.warning("one side has a single token on nearly every line; put spaces between its words")

@@ -14,7 +14,10 @@ from lattice_mt.text.languages import guess_language, language, seems_swapped, w
 def read_running_text(
     paths: Sequence[str | Path], source: str | None, target: str | None, encoding: str | None = None
 ) -> tuple[Sentences, Sentences, tuple[str, str]]:
-    """Tokenizes running text. A language that is not given is guessed, and columns in the other order are swapped."""
+    """The two sides of a corpus, tokenized, and their language codes.
+
+    A language that is not given is guessed, and columns in the other order are swapped.
+    """
     lines = corpus_lines(paths, encoding, (source, target) if source and target else ())
     pairs = [pair if all(pair) else ("", "") for pair in lines]  # a side alone, such as a title, is not counted
     left, right = [one for one, _ in pairs], [other for _, other in pairs]

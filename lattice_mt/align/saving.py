@@ -27,6 +27,7 @@ _PARAMETERS = dict.fromkeys(WORD_MODELS, Directions) | {"joint": JointModel, "tr
 
 
 def save_aligner(aligner: Aligner, path: str | Path) -> None:
+    """Writes an aligner as one .npz file, with no pickle."""
     manifest = {"format": FORMAT, "model": aligner.model, "words": [aligner.source_words, aligner.target_words]}
     arrays: dict[str, Any] = dict(_flattened("model", aligner.parameters))
     with replacing(path) as draft, draft.open("wb") as file:
@@ -34,6 +35,7 @@ def save_aligner(aligner: Aligner, path: str | Path) -> None:
 
 
 def load_aligner(path: str | Path) -> Aligner:
+    """The aligner that `save_aligner` wrote. A damaged or newer file is an `InputError`."""
     try:
         with open(path, "rb") as file, np.load(file, allow_pickle=False) as archive:
             manifest = json.loads(archive["manifest"].tobytes())
@@ -49,6 +51,7 @@ def load_aligner(path: str | Path) -> Aligner:
 
 
 def is_saved_aligner(path: str | Path) -> bool:
+    """Whether a file looks like one that `save_aligner` wrote. Its arrays are not checked."""
     try:
         with zipfile.ZipFile(path) as archive:
             return "manifest.npy" in archive.namelist()

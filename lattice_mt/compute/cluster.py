@@ -134,7 +134,10 @@ class _Job:
 
 @contextmanager
 def connect(address: str, threads: int | None = None) -> Iterator[Cluster]:
-    """`address` is a scheduler's, or `local` for a process for each of `threads`, which only this machine can reach."""
+    """Yields a Dask cluster, to give as `threads`.
+
+    `address` is a scheduler's, or `local` for a process for each of `threads`, which only this machine can reach.
+    """
     try:
         import dask
         import distributed

@@ -84,6 +84,7 @@ def core_count() -> int:
 
 
 def cluster_of(threads: Threads) -> "Cluster | None":
+    """The cluster that `threads` is, or None if it means this machine."""
     return None if isinstance(threads, int | None) else threads
 
 

@@ -31,7 +31,10 @@ def script_of(word: str) -> str:
 
 
 def dictionary_judge(entries: Iterable[Entry]) -> Judge:
-    """An entry is right if its gloss is a word of one of the reference's glosses, in any letter case."""
+    """A function that says whether a headword's gloss is right, or None if the reference lacks the headword.
+
+    An entry is right if its gloss is a word of one of the reference's glosses, in any letter case.
+    """
     words = defaultdict(set)
     for entry in entries:
         words[entry.headword.casefold()].update(entry.gloss.casefold().split())
@@ -44,7 +47,7 @@ def dictionary_judge(entries: Iterable[Entry]) -> Judge:
 
 
 def verdicts_of(lexicon: Lexicon, headwords: Sequence[str], glosses: Sequence[str], judge: Judge) -> np.ndarray:
-    """1 for right, 0 for wrong, NaN for unknown."""
+    """For each entry of a lexicon: 1 for right, 0 for wrong, NaN for unknown."""
     pairs = zip(lexicon.headword.tolist(), lexicon.gloss.tolist(), strict=True)
     return np.array([judge(headwords[one], glosses[other]) for one, other in pairs], float)
 

@@ -47,6 +47,7 @@ class Edit(NamedTuple):
 
 
 def read_glossary(path: str | Path, source: Language, target: Language, encoding: str | None = None) -> list[Edit]:
+    """The checked edits of a glossary file, in its order. A bad row is an `InputError` with its line."""
     name, edits, settled = name_of(path), [], dict[str, str]()
     rows = [row for row in read_rows(path, encoding, (source.code, target.code)) if any(row.cells)]
     for line, cells in _body(rows, source.code, target.code, name):
@@ -70,6 +71,7 @@ def read_glossary(path: str | Path, source: Language, target: Language, encoding
 
 
 def write_glossary(edits: Iterable[Edit]) -> str:
+    """The text of a glossary file with these edits, which `read_glossary` reads back."""
     rows = [(_TITLE, str(FORMAT), "format"), *(edit.checked() for edit in edits)]
     return "".join(tsv_row(row) + "\n" for row in rows)
 

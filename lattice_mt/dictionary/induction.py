@@ -80,6 +80,7 @@ class AlignedCorpus(NamedTuple):
 
 
 def induce(corpus: AlignedCorpus, cutoffs: Cutoffs = PRUNINGS["confidence"]) -> Lexicon:
+    """The entries that an aligned corpus suggests, each with its confidence, as far as they pass `cutoffs`."""
     lexicon, evidence = candidates(corpus, cutoffs.probability or 0.01)
     return pruned(lexicon._replace(confidence=confidences(evidence, WEIGHTS)), cutoffs)
 

@@ -74,8 +74,10 @@ def merge(
     corpus: Sentences | None = None,
     limit: int = 10,
 ) -> Merged:
-    """Each entry votes for its gloss, by its rank. Glosses common in the pivot `corpus` gain, and those that
-    it lacks are kept only for a headword that has no other. A headword keeps its best `limit` glosses.
+    """One weighted dictionary from `source` keys to `pivot` words, out of several.
+
+    Each entry votes for its gloss, by its rank. Glosses common in the pivot `corpus` gain, and those that it lacks are
+    kept only for a headword that has no other. A headword keeps its best `limit` glosses.
     """
     vocabulary = {word: n for n, word in enumerate(corpus.words if corpus else ())}
     known = len(vocabulary)

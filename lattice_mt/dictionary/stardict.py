@@ -24,6 +24,7 @@ _ARCHIVE_ERRORS = (EOFError, OSError, RuntimeError, lzma.LZMAError, tarfile.TarE
 
 
 def is_stardict(path: Path) -> bool:
+    """Whether a path is to be read as StarDict: a folder, an archive, or a file with an .ifo beside it."""
     return path.is_dir() or path.name.endswith(_ARCHIVES) or _stem(path).with_name(_stem(path).name + ".ifo").exists()
 
 

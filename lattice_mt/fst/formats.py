@@ -24,11 +24,12 @@ _PLF_ARC = regex.compile(
 
 
 def to_att(fst: pynini.Fst) -> str:
+    """A machine in AT&T's text format, with its own symbols and every weight."""
     return fst.print(fst.input_symbols(), fst.output_symbols(), show_weight_one=True)
 
 
 def to_plf(lattice: Lattice) -> str:
-    """One line: for each state, its arcs as (word, probability, how many states ahead it leads)."""
+    """A lattice as a line of PLF: for each state, its arcs as (word, probability, how many states ahead it leads)."""
     fst = lattice.to_fst().project("output")
     words, columns = fst.output_symbols(), []
     for state in range(fst.num_states() - 1):
@@ -42,6 +43,7 @@ def to_plf(lattice: Lattice) -> str:
 
 
 def from_plf(line: str, symbols: Symbols | None = None) -> Lattice:
+    """The lattice in a line of PLF, with its words numbered by `symbols`. A bad line is an `InputError`."""
     arcs, states = [], 0
     try:
         for found in _plf_parts(line):

@@ -32,7 +32,7 @@ def hash_table(slots: int) -> HashTable:
 def hash_arcs(
     state: np.ndarray, label: np.ndarray, next_state: np.ndarray, sharding: Sharding = IN_MEMORY
 ) -> np.ndarray:
-    """A table of arcs that cost nothing."""
+    """A read-only table of arcs that cost nothing. Arc `n` leads from `state[n]` by `label[n]` to `next_state[n]`."""
     table = sharding.zeros(slot_count(len(state)), SLOT)
     for block in blocks(len(state)):
         add_arcs(table, state[block], label[block], next_state[block], np.zeros(block.stop - block.start))
@@ -41,10 +41,12 @@ def hash_arcs(
 
 
 def slot_count(arcs: int) -> int:
+    """How many slots a table needs for this many arcs."""
     return int(1.7 * arcs) + 2
 
 
 def add_arcs(table: np.ndarray, state: np.ndarray, label: np.ndarray, next_state: np.ndarray, cost: np.ndarray) -> None:
+    """Enters arcs, given as parallel arrays, in a table that has room for them."""
     _fill(table, state.astype(np.int32), label.astype(np.int32), next_state.astype(np.int32), cost.astype(np.float32))
 
 

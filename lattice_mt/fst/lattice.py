@@ -188,6 +188,7 @@ def check_size(states: int, arcs: int) -> None:
 
 
 def blank_arcs(count: int) -> np.ndarray:
+    """An array of ARC records with no words and no origins, to be filled in."""
     arcs = np.zeros(count, ARC)
     arcs["words"] = arcs["origins"] = -1
     return arcs

@@ -82,7 +82,10 @@ def read_machine(
     acceptor: bool = False,
     encoding: str | None = None,
 ) -> Machine:
-    """`key` picks one machine of a .far archive. `acceptor` says that text has one label to an arc."""
+    """The machine in an OpenFst file, a .far archive or AT&T text.
+
+    `key` picks one machine of a .far archive. `acceptor` says that text has one label to an arc.
+    """
     name, head = name_of(path), b""
     if Path(path).is_file():
         with Path(path).open("rb") as file:

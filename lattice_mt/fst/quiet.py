@@ -11,6 +11,7 @@ _ONE_AT_A_TIME = threading.RLock()  # a process has one standard error, and Grap
 
 @contextmanager
 def quiet_stderr() -> Iterator[None]:
+    """Discards what is written to standard error within the block, even by C++."""
     with _ONE_AT_A_TIME, open(os.devnull, "wb") as nowhere:
         sys.stderr.flush()
         saved = os.dup(2)

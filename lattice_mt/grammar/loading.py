@@ -52,6 +52,7 @@ def load_grammar(path: str | Path, encoding: str | None = None, fenced: bool = F
 
 
 def shipped_grammars() -> dict[str, Path]:
+    """The file of each grammar that we ship, by its name."""
     return {
         path.stem: path for path in sorted(shipped("grammars").glob("*/*.grammar")) if path.stem == path.parent.name
     }

@@ -33,6 +33,7 @@ def too_large(name: str, limit: str, place: Place) -> GrammarError:
 
 
 def suggestion(word: str, known: Iterable[str], otherwise: str) -> str:
+    """Advice for a message: to try the `known` name that is closest to `word`, or `otherwise` if none is close."""
     by_lower_case = {name.lower(): name for name in known}
     close = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7)
     return f"did you mean {by_lower_case[close[0]]}?" if close else otherwise

@@ -16,6 +16,7 @@ class TooLargeError(Exception):
 
 
 def count_arcs(machine: Fst) -> int:
+    """How many arcs a machine has, over all its states."""
     return sum(map(machine.num_arcs, machine.states()))
 
 

@@ -23,11 +23,15 @@ _SYLLABLE = re.compile(f"([{ONSETS}][{VOWELS}](?:[{CODAS}](?![{VOWELS}]))?)")
 
 
 def split_syllables(text: str) -> str:
+    """The text with each Hangul syllable as its letters."""
     return unicodedata.normalize("NFC", text).translate(_letters_of())
 
 
 def join_syllables(letters: str) -> str:
-    """A consonant begins a syllable if a vowel follows it, and otherwise closes the syllable before it."""
+    """The text with its Hangul letters joined into syllables.
+
+    A consonant begins a syllable if a vowel follows it, and otherwise closes the syllable before it.
+    """
     pieces = _SYLLABLE.split(letters)
     pieces[1::2] = map(_syllable_of().__getitem__, pieces[1::2])
     return "".join(pieces)

@@ -42,6 +42,7 @@ class Contents(NamedTuple):
 
 
 def open_workspace(contents: Contents, sandbox: Sandbox) -> Workspace:
+    """All that a server will show, read from the files in `contents`, with each translator warmed up."""
     grammars, corpus = _open_grammars(contents), _open_corpus(contents)
     translators, runs = _open_systems(contents)
     first, glossary, documents = next(iter(translators.values())), [], []

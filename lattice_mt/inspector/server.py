@@ -77,7 +77,7 @@ class Band(Question):
 
 
 def create_app(workspace: Workspace, names: Collection[str] = ()) -> Guard:
-    """`names` are what the server may be called, beside localhost."""
+    """The ASGI app that serves a workspace. `names` are what the server may be called, beside localhost."""
     offline: dict[str, Any] = {"docs_url": None, "redoc_url": None, "telemetry": {"auto_configure": False}}
     app = FastAPI(title="lattice-mt", version=__version__, openapi_url="/api/openapi.json", **offline)
     for kind in InputError, RequestValidationError, HTTPException:

@@ -46,7 +46,7 @@ class LanguageModel(NamedTuple):
 
 
 def compile_model(model: NgramModel, sharding: Sharding = IN_MEMORY) -> LanguageModel:
-    """Each n-gram is an arc, and each but the longest is a state too."""
+    """The acceptor of a model's n-grams. Each n-gram is an arc, and each but the longest is a state too."""
     first = np.cumsum([0, 1, *(len(level.word) for level in model.levels[:-1])])
     failures = sharding.zeros(first[-1], FAILURE)
     arcs = sharding.zeros(slot_count(sum(len(level.word) for level in model.levels)), SLOT)
@@ -91,6 +91,7 @@ def to_fst(model: LanguageModel, labels: dict[int, int], scale: float = 1.0) -> 
 
 @inner
 def start_state(lm: Acceptor) -> int:
+    """The state at the start of a sentence."""
     return lm.arcs[find_slot(lm.arcs, NO_HISTORY, BEGIN)].next
 
 
@@ -108,6 +109,7 @@ def step(lm: Acceptor, state: int, word: int) -> tuple[int, float]:
 
 @inner
 def walk(lm: Acceptor, state: int, words: np.ndarray, first: int, last: int) -> tuple[int, float]:
+    """The state after `words[first:last]`, read from `state`, and their cost."""
     total = 0.0
     for at in range(first, last):
         state, cost = step(lm, state, words[at])

@@ -18,6 +18,7 @@ _Listed = tuple[np.ndarray, np.ndarray, np.ndarray]  # word ids (a row for each 
 
 
 def arpa_lines(model: NgramModel) -> Iterator[str]:
+    """A model as the lines of an ARPA file, with their line ends."""
     yield "\\data\\\n"
     yield from (f"ngram {n}={len(level.word)}\n" for n, level in enumerate(model.levels, 1))
     texts = [""]
@@ -33,6 +34,7 @@ def arpa_lines(model: NgramModel) -> Iterator[str]:
 
 
 def read_arpa(path: str | Path, encoding: str | None = None) -> NgramModel:
+    """The n-grams of an ARPA file. Any shorter ones that they imply and the file lacks are added."""
     words, listed = _parse(path, encoding)
     # Pruning can leave an n-gram without its prefix or suffix. Those are put back, with the cost of backing off.
     for n in range(len(listed) - 1, 0, -1):

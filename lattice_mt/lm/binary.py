@@ -8,6 +8,7 @@ from lattice_mt.errors import InputError
 
 
 def is_kenlm_binary(path: str | Path) -> bool:
+    """Whether a file begins as KenLM's binary models do."""
     with open(path, "rb") as file:
         return file.read(7) == b"mmap lm"
 

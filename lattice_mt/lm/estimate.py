@@ -9,6 +9,7 @@ from lattice_mt.text.ngrams import number_ngrams
 
 
 def estimate(text: Sentences, order: int, sharding: Sharding = IN_MEMORY) -> NgramModel:
+    """The n-grams of a text up to `order`, with their costs and back-offs by modified Kneser-Ney smoothing."""
     text = _with_sentence_marks(text, sharding)
     levels, counts = _count(text, order, sharding)
     chances = np.array([1 / (len(text.words) - 1)])  # under the unigrams lies a uniform choice of all but <s>

@@ -56,7 +56,10 @@ def compare(
     samples: int = 1000,
     seed: int = 0,
 ) -> dict[str, Comparison]:
-    """Koehn's paired bootstrap. The p-value is two-sided: how often chance alone gives so large a difference."""
+    """For each metric, two outputs' scores and how sure their difference is, by Koehn's paired bootstrap.
+
+    The p-value is two-sided: how often chance alone gives so large a difference.
+    """
     comparisons = {}
     for name in metrics:
         (ones, value_of, signature), (others, _, _) = (_measure(name, x, references, language) for x in (first, second))

@@ -27,6 +27,10 @@ def estimate_phrases(
     lm_estimator: LmEstimator,
     sharding: Sharding = IN_MEMORY,
 ) -> PhraseTable:
+    """The phrase table of a linked corpus, with its scores and lexicalized reordering.
+
+    `lm_estimator` prices target phrases out of context, which helps to choose the translations that are kept.
+    """
     linked = _with_word_pairs(Linked(source, target, *link_positions(source, target, links)), sharding)
     source, target, corpus = linked.text, linked.other, _describe(linked, limits, sharding)
     del linked

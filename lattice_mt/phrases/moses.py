@@ -36,7 +36,10 @@ def table_lines(table: PhraseTable, numbers: np.ndarray) -> Iterator[tuple[str, 
 
 
 def read_table(path: Path, reordering: Path | None, lm_estimator: LmEstimator) -> PhraseTable:
-    """A table with no reordering table, or a pair that it lacks, gets no cost for any orientation."""
+    """The phrase table in Moses's text files, with the best translations of each source phrase.
+
+    A table with no reordering table, or a pair that it lacks, gets no cost for any orientation.
+    """
     source_ids: dict[str, int] = {}
     target_ids: dict[str, int] = {}
     nodes: dict[tuple[int, int], int] = {}

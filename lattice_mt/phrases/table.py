@@ -72,6 +72,7 @@ class PhraseTable(NamedTuple):
 
 
 def target_ids(phrases: Phrases, pair: np.void) -> list[int]:
+    """The target word ids of one PHRASE record."""
     first = int(pair["first"])
     return phrases.words[first : first + int(pair["length"])].tolist()
 
@@ -96,6 +97,7 @@ def assemble(
 
 
 def list_trie(phrases: Phrases, sharding: Sharding = IN_MEMORY) -> Trie:
+    """The hashed trie of source phrases as plain arrays, which spell a node from its end."""
     trie = Trie(*sharding.zeros((2, len(phrases.bounds) - 1), np.int32))
     trie.word[ROOT] = -1
     for block in blocks(len(phrases.trie)):

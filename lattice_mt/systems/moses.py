@@ -63,7 +63,10 @@ def export_moses(
 
 
 def import_moses(ini: str | Path, source: str, target: str, out: str | Path) -> None:
-    """The model reads and writes tokenized text, as it did in Moses."""
+    """Saves the Moses model of a moses.ini as the folder `out`.
+
+    The model reads and writes tokenized text, as it did in Moses.
+    """
     ini = Path(ini)
     found, limit = _read_ini(ini)
     if not {"PhraseDictionaryMemory", "KENLM"} <= found.keys():

@@ -74,7 +74,10 @@ def make_patcher(
     fluency: Fluency | None = None,
     min_confidence: float = MIN_CONFIDENCE,
 ) -> Patcher:
-    """The first dictionary that is sure of a word speaks for it. One with no probabilities is taken at its word."""
+    """What `patch_line` needs: the likeliest glosses of each headword that reaches `min_confidence`.
+
+    The first dictionary that is sure of a word speaks for it. One with no probabilities is taken at its word.
+    """
     glosses: dict[str, Glosses] = {}
     for dictionary in dictionaries:
         listed = defaultdict(list)
@@ -99,7 +102,7 @@ def _chances(entries: Sequence[Entry]) -> Glosses:
 
 
 def load_fluency(path: str | Path, encoding: str | None = None) -> Fluency:
-    """From an ARPA file, a KenLM binary or a model's folder."""
+    """A language model to choose among glosses, from an ARPA file, a KenLM binary or a model's folder."""
     if Path(path).is_dir():
         model = load_lm(open_folder(path))
     elif is_kenlm_binary(path):
@@ -110,7 +113,10 @@ def load_fluency(path: str | Path, encoding: str | None = None) -> Fluency:
 
 
 def patch_line(patcher: Patcher, line: str, original: str | None = None) -> Patched:
-    """With the `original` that was translated, only words that came from it are touched."""
+    """A line with its untranslated words replaced, and lists of those that were and were not.
+
+    With the `original` that was translated, only words that came from it are touched.
+    """
     if patcher.source.base in _UNSPACED:
         gaps = list(_unspaced_gaps(patcher, line))
     else:

@@ -99,6 +99,7 @@ def written_length(symbol: str) -> int:
 
 
 def is_literal(token: str, latin: bool = False) -> bool:
+    """Whether a token is copied through a placeholder, and never translated."""
     if token[:1] > "ỿ":  # past the last Latin letter, as most are
         return False
     if latin:
@@ -107,6 +108,7 @@ def is_literal(token: str, latin: bool = False) -> bool:
 
 
 def keys(tokens: Sequence[str], latin: bool = False) -> list[str]:
+    """Each token as tables spell it: a literal as its placeholder, and spacing as its symbol."""
     return [_key(token, latin) for token in tokens]
 
 

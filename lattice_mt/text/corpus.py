@@ -65,6 +65,7 @@ class Numbering:
 
 
 def number_words(sentences: Iterable[Sequence[str]], known: Sequence[str] = ()) -> Sentences:
+    """Tokenized sentences as flat arrays of word ids. The `known` words keep their numbers, and others follow."""
     numbering = Numbering(known)
     for sentence in sentences:
         numbering.add(sentence)
@@ -72,7 +73,7 @@ def number_words(sentences: Iterable[Sequence[str]], known: Sequence[str] = ()) 
 
 
 def occurrences(ids: np.ndarray, size: int) -> np.ndarray:
-    """`np.bincount`, which would first copy `ids` at twice their size."""
+    """How often each of `size` ids occurs. `np.bincount` would first copy `ids` at twice their size."""
     counts = np.zeros(size, np.int64)
     np.add.at(counts, ids, 1)
     return counts

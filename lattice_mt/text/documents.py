@@ -27,7 +27,7 @@ class Document(NamedTuple):
 def read_documents(
     paths: Sequence[str | Path], source: str, target: str, encoding: str | None = None
 ) -> list[Document]:
-    """From JSON Lines files, or from two folders. A document that lacks a side is skipped and named."""
+    """The document pairs of JSON Lines files, or of two folders. One that lacks a side is skipped and named."""
     folders = [Path(path).is_dir() for path in paths]
     if any(folders) and folders != [True, True]:
         cause = f"documents come as JSON Lines, or as two folders; give the {source} folder and then the {target} one"

@@ -5,10 +5,12 @@ _ESCAPED = str.maketrans(_ESCAPES)
 
 
 def escape(word: str) -> str:
+    """A word with the reserved characters as entities."""
     return word.translate(_ESCAPED)
 
 
 def unescape(word: str) -> str:
+    """The inverse of `escape`. It also reads the entities that Moses's tokenizer gives to quotes."""
     if "&" not in word:
         return word
     for character, entity in [("'", "&apos;"), ('"', "&quot;"), *reversed(_ESCAPES.items())]:  # &amp; must be last

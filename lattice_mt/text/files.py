@@ -44,6 +44,7 @@ _CODE_PAGES = (
 
 
 def name_of(path: str | Path) -> str:
+    """What messages call a file, or "-"."""
     return "standard input" if path == STANDARD_INPUT else str(path)
 
 
@@ -76,6 +77,7 @@ def read_lines(path: str | Path, encoding: str | None = None, languages: Sequenc
 
 
 def read_text(path: str | Path, encoding: str | None = None, languages: Sequence[str] = ()) -> str:
+    """The lines of `read_lines` as one string, with no line end after the last."""
     return "\n".join(read_lines(path, encoding, languages))
 
 

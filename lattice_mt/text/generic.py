@@ -46,6 +46,7 @@ def word_starts(tokens: Sequence[str]) -> list[bool]:
 
 
 def without_diacritics(text: str) -> str:
+    """The text as it is typed with no accents or tone marks, and with d for đ."""
     return text if text.isascii() else _MARKS.sub("", unicodedata.normalize("NFD", text)).replace("đ", "d")
 
 

@@ -24,6 +24,7 @@ class NgramLevel(NamedTuple):
 
 
 def number_ngrams(text: Sentences, order: int, sharding: Sharding = IN_MEMORY) -> Iterator[NgramLevel]:
+    """A level for each length from 1 to `order`, which numbers the text's distinct n-grams of that length."""
     check_count(len(text.ids), "tokens")
     total = size = len(text.words)
     example = np.zeros(size, np.int32)
@@ -38,6 +39,7 @@ def number_ngrams(text: Sentences, order: int, sharding: Sharding = IN_MEMORY) -
 
 
 def check_count(count: int, things: str) -> None:
+    """Raises `InputError` if there are more `things` than can be numbered."""
     if count > MAX_COUNT:
         raise InputError(f"over {MAX_COUNT:,} {things}; use less text, or a lower --order and --phrase-length")
 

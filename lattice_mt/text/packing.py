@@ -41,7 +41,7 @@ class PackedPairs(NamedTuple):
 
 
 def pack_pairs(pairs: Iterable[Pair], sharding: Sharding = IN_MEMORY) -> PackedPairs:
-    """There must be at least one."""
+    """A stream of pairs as flat arrays of UTF-8. There must be at least one."""
 
     def parts() -> Iterator[tuple[np.ndarray, ...]]:
         stream, size = iter(pairs), 0

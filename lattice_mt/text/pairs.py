@@ -23,7 +23,10 @@ def read_pairs(paths: Sequence[str | Path], source: str, target: str, encoding: 
 
 
 def stream_pairs(paths: Sequence[str | Path], source: str, target: str, encoding: str | None = None) -> Iterator[Pair]:
-    """A pair with an empty side is skipped and counted. Some mistakes show only at the end, so read to there."""
+    """The sentence pairs of one table, or of two parallel files, each with its line.
+
+    A pair with an empty side is skipped and counted. Some mistakes show only at the end, so read to there.
+    """
     if len(paths) == 1:
         pairs = _table_pairs(paths[0], source, target, encoding)
     else:

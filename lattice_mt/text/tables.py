@@ -49,6 +49,7 @@ def split_rows(lines: Iterable[str], name: str, languages: Sequence[str] = ()) -
 
 
 def is_tmx(first_lines: Sequence[str]) -> bool:
+    """Whether a file that begins with these lines is a translation memory."""
     opening = "".join(line[:2000] for line in first_lines).lstrip()
     return opening.startswith(("<?xml", "<!", "<tmx")) and "<tmx" in opening
 

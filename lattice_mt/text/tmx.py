@@ -17,6 +17,7 @@ Unit = tuple[str, str, str]  # the document's name, the source and the target
 
 
 def tmx_lines(units: Iterable[Unit], source: str, target: str) -> Iterator[str]:
+    """The lines of a TMX file of these units, in the languages `source` and `target`."""
     codes = [quoteattr(code.replace("_", "-")) for code in (source, target)]
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield '<tmx version="1.4">'

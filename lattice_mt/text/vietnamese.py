@@ -17,10 +17,12 @@ _ETH_AS_D = str.maketrans("Ðð\u0189", "ĐđĐ")  # look-alikes that old keyboa
 
 
 def tokenize(text: str) -> list[str]:
+    """Syllables and punctuation marks, with each tone mark in its traditional place."""
     return [token if token.isascii() else respell(token) for token in generic.tokenize(text)]
 
 
 def keys(tokens: Sequence[str]) -> list[str]:
+    """Each token in lower case, and with i for a final y that may be written either way."""
     return [_key(token) for token in tokens]
 
 
@@ -49,7 +51,10 @@ def is_syllable(token: str) -> bool:
 
 
 def in_sentence_case(tokens: Sequence[str]) -> list[str]:
-    """Capitals mark names, unless the text is a headline or shouting. Then they mean nothing, and are removed."""
+    """The tokens with the first capitalized, and the rest as far as their capitals mean something.
+
+    Capitals mark names, unless the text is a headline or shouting. Then they mean nothing, and are removed.
+    """
     rest = [token for token in tokens[1:] if token.isalpha()]
     meaningless = not any(token.islower() for token in rest) and (len(rest) > 2 or "".join(tokens).isupper())
     cased = [token.lower() for token in tokens] if meaningless else list(tokens)

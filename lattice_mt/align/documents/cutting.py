@@ -77,7 +77,10 @@ def cut(
 
 
 def trimmed(text: Sentences, spans: np.ndarray) -> np.ndarray:
-    """Spacing never comes twice in a row, so a span loses one token at most from each end."""
+    """Rows of (start, end) in `text`, without the spacing at their ends.
+
+    Spacing never comes twice in a row, so a span loses one token at most from each end.
+    """
     is_spacing = np.array([word in (SPACE, PARAGRAPH) for word in text.words], bool)
     starts = spans[:, 0] + is_spacing[text.ids[spans[:, 0]]]
     return np.column_stack([starts, np.maximum(starts, spans[:, 1] - is_spacing[text.ids[spans[:, 1] - 1]])])

@@ -59,6 +59,7 @@ class Paired:
 def pair(
     documents: Sequence[Document], settings: Settings, dictionary: Sequence[TermPair] = (), threads: Threads = None
 ) -> Paired:
+    """The documents as characters, with the pieces that translate each other. Each that is left out gets a warning."""
     latin = any(characters.is_latin([document[side] for document in documents]) for side in (1, 2))
     with stage("splitting into characters"):
         source, target = (

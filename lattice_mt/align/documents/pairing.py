@@ -130,6 +130,7 @@ def learn_band_model(
 
 
 def straight_bands(source: Sentences, target: Sentences, power: float) -> tuple[banded.Band, banded.Band]:
+    """The bands along each pair's diagonal: the one in which the target is made, and the one for the source."""
     return straight_band(source, target, power), straight_band(target, source, power)
 
 
@@ -138,6 +139,7 @@ def directions(folded: Sequence[Sentences], bands: Sequence[banded.Band]) -> tup
 
 
 def find_paths(source: Sentences, target: Sentences, learnt: BandModel, threads: Threads = None) -> list[Anchors]:
+    """The anchors of each document pair, by the character translations that were `learnt`."""
     words = source.words, target.words
     ways = respellings(words, list(map(rows_of, words, learnt.alphabets)), learnt.tables)
 

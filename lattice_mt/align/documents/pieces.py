@@ -17,7 +17,10 @@ _SPACED = 0.1  # the least share of spaces, in a language that puts them between
 def link_pieces(
     source: Sentences, target: Sentences, learnt: BandModel, model: str, rule: str, threads: Threads, seed: int = 0
 ) -> Links:
-    """A space that only one language writes translates nothing. Left unlinked, it may join a phrase on either side."""
+    """The character links of each pair of pieces, by the word aligner `model` and the symmetrizing `rule`.
+
+    A space that only one language writes translates nothing. Left unlinked, it may join a phrase on either side.
+    """
     spacing = [np.array([word in (SPACE, PARAGRAPH) for word in text.words])[text.ids] for text in (source, target)]
     if min(marks.mean() for marks in spacing) > _SPACED:
         return _link(source, target, learnt, model, rule, threads, seed)

@@ -16,7 +16,10 @@ FORMATS = ("svg", "png", "dot")
 
 
 def draw_lattice(lattice: Lattice, file_format: str, most: int | None = None) -> bytes:
-    """`most` is how many arcs may be shown. By default it suits the length of the sentence."""
+    """A picture of a lattice, as the bytes of a dot, svg or png file.
+
+    `most` is how many arcs may be shown. By default it suits the length of the sentence.
+    """
     shown = lattices.choose(lattice, most)
     if file_format == "dot":
         return lattices.to_dot(lattice, shown).encode()

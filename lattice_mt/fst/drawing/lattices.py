@@ -96,7 +96,10 @@ def max_marginals(lattice: Lattice) -> np.ndarray:
 def lay_out(
     lattice: Lattice, shown: Shown, marks: Mapping[int, Mapping[str, object]] = {}, bold: str = "best path"
 ) -> Picture:
-    """`marks` are attributes for the rows of some arcs, and `bold` is the legend's name for the best path."""
+    """The picture of a lattice's `shown` arcs, under its source tokens.
+
+    `marks` are attributes for the rows of some arcs, and `bold` is the legend's name for the best path.
+    """
     source = [shortened(token) for token in lattice.source[: shown.size]]
     needs = [(at, at + 1, text_width(token, 15) + 14) for at, token in enumerate(source)]
     xs = columns([*needs, *((card.start, card.end, _width(card)) for card in shown.cards)], shown.size)
@@ -128,6 +131,7 @@ def columns(needs: Sequence[tuple[int, int, float]], size: int) -> list[float]:
 
 
 def source_row(source: Sequence[str], xs: Sequence[float]) -> Iterator[Shape]:
+    """The shapes of the source tokens, each between two of the places `xs`."""
     for at, token in enumerate(source):
         if token:
             back = Box(xs[at] + 2, MARGIN - 4, xs[at + 1] - xs[at] - 4, 26, None, "wash")

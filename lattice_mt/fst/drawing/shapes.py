@@ -89,6 +89,7 @@ def line(*corners: Point) -> list[Point]:
 
 
 def circle(x: float, y: float, radius: float, pen: Pen | None, fill: str | None) -> Box:
+    """A circle about (x, y), as a box with round corners."""
     return Box(x - radius, y - radius, 2 * radius, 2 * radius, pen, fill, radius)
 
 
@@ -98,10 +99,12 @@ def text_width(text: str, size: float = 13) -> float:
 
 
 def shortened(text: str, most: int = 48) -> str:
+    """The text, cut to `most` characters with an ellipsis if it is longer."""
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def printable(text: str) -> str:
+    """The text with U+FFFD in place of each character that a picture cannot hold."""
     return _UNPRINTABLE.sub("\ufffd", text)
 
 
@@ -122,6 +125,7 @@ def with_legend(picture: Picture, legend: Mapping[str, Pen], note: str = "") -> 
 
 
 def to_svg(picture: Picture) -> str:
+    """A picture as the text of an SVG file."""
     width, height = round(picture.width), round(picture.height)
     head = (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}"'

@@ -27,6 +27,7 @@ class BandGrids(NamedTuple):
 
 
 def save_band_model(learnt: BandModel, folder: Folder) -> None:
+    """Saves both directions' alphabets and probabilities in a model's folder, but for the smallest."""
     for side, alphabet, table in zip(("source", "target"), *learnt, strict=True):
         made, given = np.nonzero(table >= _LEAST_SAVED)
         folder.save(f"band.{side}", Symbols(alphabet))

@@ -93,6 +93,7 @@ def steer(system: System, glossary: Iterable[Edit]) -> tuple[System, Steering]:
 
 
 def weights_of(system: System) -> Mapping[str, float]:
+    """A system's feature weights by name, which a glossary may change."""
     if isinstance(system, PhrasalSystem):
         return system.weights
     from lattice_mt.systems.tables.candidates import FEATURES

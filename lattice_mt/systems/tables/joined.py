@@ -106,6 +106,7 @@ def with_tables(learnt: PhrasalSystem, familiar: float = FAMILIAR) -> PhrasalSys
 
 
 def with_users_tables(system: System, users: Iterable[str | Path], encoding: str | None = None) -> PhrasalSystem:
+    """A character model that has the tables, with the rows of the `users` files over ours."""
     if not (isinstance(system, PhrasalSystem) and isinstance(system.stages, _Cascade)):
         raise InputError("this model has no tables for --table to add to; train it with --unit char --tables")
     return replace(system, stages=replace(system.stages, tables=table_system(users, encoding)))
