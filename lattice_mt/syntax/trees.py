@@ -27,6 +27,18 @@ class Tree(NamedTuple):
     line: int
     words: list[str]
     heads: list[int]
+    rows: list[list[str]] = []  # noqa: RUF012  # the columns of each word
+
+
+class Parse(NamedTuple):
+    """One reading of a sentence. Each list has an item for each word, and a word may be several tokens."""
+
+    spans: list[tuple[int, int]]
+    tags: list[str]
+    heads: list[int]  # numbers of words, or ROOT
+    relations: list[str]
+    cost: float = 0.0  # beyond that of the best reading
+    lines: Sequence[int] = ()  # of the rule that attached each word, if rules did
 
 
 def read_heads(path: str | Path, sentences: Sentences, encoding: str | None = None) -> np.ndarray:
@@ -46,12 +58,12 @@ def read_heads(path: str | Path, sentences: Sentences, encoding: str | None = No
 
 
 def read_conllu(path: str | Path, encoding: str | None = None) -> Iterator[Tree]:
-    tree, count = Tree(0, [], []), 0
+    tree, count = Tree(0, [], [], []), 0
     for number, line in enumerate(chain(read_lines(path, encoding), [""]), 1):
         cells = [cell.strip(" ") for cell in line.split("\t")] if "\t" in line else line.split()
         if tree.words and (not line.strip() or cells[0] == "1"):
             yield tree
-            tree, count = Tree(0, [], []), count + 1
+            tree, count = Tree(0, [], [], []), count + 1
         if not line.strip() or line.lstrip().startswith("#"):
             continue
         if len(cells) >= 7 and ("-" in cells[0] or "." in cells[0]):  # a multiword token or an empty node
@@ -59,9 +71,10 @@ def read_conllu(path: str | Path, encoding: str | None = None) -> Iterator[Tree]
         if len(cells) < 7 or cells[0] != str(len(tree.words) + 1) or not (cells[6].isdecimal() and len(cells[6]) < 9):
             cause = f"expected word {len(tree.words) + 1} in CoNLL-U's columns, with its head's number in the seventh"
             raise InputError(f"sentence {count + 1}: {cause}", name_of(path), number)
-        tree = Tree(tree.line or number, tree.words, tree.heads)
+        tree = tree._replace(line=tree.line or number)
         tree.words.append(cells[1])
         tree.heads.append(int(cells[6]) - 1)
+        tree.rows.append(cells)
 
 
 def tree_fault(heads: Sequence[int]) -> str | None:
@@ -91,6 +104,19 @@ def _mismatch(ours: list[str], theirs: list[str]) -> str | None:
 def conllu_text(words: Sequence[str], heads: Iterable[int]) -> str:
     numbered = enumerate(zip(words, heads, strict=True), 1)
     return "".join(f"{n}\t{word}\t_\t_\t_\t_\t{head + 1}\t_\t_\t_\n" for n, (word, head) in numbered) + "\n"
+
+
+def parse_as_conllu(parse: Parse, tokens: Sequence[str]) -> str:
+    """One tree, in which any later root is a `parataxis` of the first. A tag's subtype goes in the fifth column."""
+    first, rows = parse.heads.index(ROOT), []
+    for n, (span, tag, head, relation) in enumerate(zip(*parse[:4], strict=True)):
+        if n != first and relation == "root":
+            head, relation = first if head == ROOT else head, "parataxis"
+        part, _, subtype = tag.partition(".")
+        universal, own = (part, subtype) if part.isupper() else ("PUNCT", part)
+        cells = [n + 1, " ".join(tokens[slice(*span)]), "_", universal, own or "_", "_", head + 1, relation, "_", "_"]
+        rows.append("\t".join(map(str, cells)) + "\n")
+    return "".join(rows) + "\n"
 
 
 def parse_heads(sentences: Sentences, pipeline: str) -> np.ndarray:

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import regex
 
@@ -29,6 +30,15 @@ _SENTENCE_END = regex.compile(
 )
 
 
+class Rewording(NamedTuple):
+    """What is to stand in place of `text[start:end]`: an inflected `predicate`, if there is one, and the `rest`."""
+
+    start: int
+    end: int
+    predicate: str  # a lemma and tags, as the language's morphology takes them
+    rest: str
+
+
 def tokenize(text: str) -> list[str]:
     """Words and punctuation marks. Numbers, dates, addresses, paths, [tags] and emoji stay whole."""
     if not text.isascii():
@@ -43,6 +53,12 @@ def keys(tokens: Sequence[str]) -> list[str]:
 def word_starts(tokens: Sequence[str]) -> list[bool]:
     """Every token is a word."""
     return [True] * len(tokens)
+
+
+def tag(words: Sequence[Sequence[str]]) -> list[dict[str, float]]:
+    """With no tagger, any word may have any of the open parts of speech."""
+    open_tags = {"NOUN": 0.4, "VERB": 0.3, "ADJ": 0.15, "ADV": 0.1, "PROPN": 0.05}
+    return [open_tags if word[0][0].isalpha() else {"NUM" if word[0][0].isdigit() else "PUNCT": 1.0} for word in words]
 
 
 def without_diacritics(text: str) -> str:

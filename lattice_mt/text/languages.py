@@ -9,7 +9,7 @@ import regex
 
 from lattice_mt.progress import log
 from lattice_mt.storage import shipped
-from lattice_mt.text import english, generic, japanese, segmenter, vietnamese
+from lattice_mt.text import english, generic, japanese, japanese_predicates, segmenter, vietnamese
 from lattice_mt.text.codes import base_code, without_region
 from lattice_mt.text.files import read_lines
 
@@ -27,9 +27,12 @@ class Language(NamedTuple):
     pauses: Sequence[str] = generic.PAUSES  # where to cut a sentence that is too long, the best place first
     sentence_case: Callable[[Sequence[str]], list[str]] = list  # the tokens with only the capitals that mean something
     word_starts: Callable[[Sequence[str]], list[bool]] = generic.word_starts  # the segmenter: which tokens begin a word
+    tag: Callable[[Sequence[Sequence[str]]], list[dict[str, float]]] = generic.tag  # each word's likely universal tags
     unspaced_script: regex.Pattern | None = None  # the letters that are written with no space between words
     optional_diacritics: bool = False  # whether people often type it without them
     morphology: str | None = None  # the shipped grammar that inflects its lemmas, as grammar/inflection.py asks
+    dictionary_form: Callable[[str, bool], str | None] | None = None  # of a predicate, as the morphology takes it
+    rewordings: Callable[[str, bool], list[generic.Rewording]] | None = None  # that make a text polite, or plain
 
     @property
     def base(self) -> str:
@@ -57,13 +60,23 @@ class Language(NamedTuple):
 UNDETERMINED = "und"
 _LANGUAGES = {
     "en": Language("en", english.tokenize, english.keys, english.join, morphology="english"),
-    "ja": Language("ja", japanese.tokenize, join=japanese.join, space="", unspaced_script=japanese.SCRIPT),
+    "ja": Language(
+        "ja",
+        japanese.tokenize,
+        join=japanese.join,
+        space="",
+        unspaced_script=japanese.SCRIPT,
+        morphology="japanese",
+        dictionary_form=japanese_predicates.dictionary_form,
+        rewordings=japanese_predicates.rewordings,
+    ),
     "vi": Language(
         "vi",
         vietnamese.tokenize,
         vietnamese.keys,
         sentence_case=vietnamese.in_sentence_case,
         word_starts=segmenter.word_starts,
+        tag=segmenter.tag,
         optional_diacritics=True,
     ),
 }
