@@ -6,7 +6,7 @@ from typing import Any
 
 from lattice_mt.moved import OldPaths
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Each name is imported on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {

@@ -34,6 +34,17 @@ def pivot_model(tmp_path_factory, private_cache):
     return folder
 
 
+@pytest.fixture(scope="session")
+def unordered_model(tmp_path_factory, private_cache):
+    """The same with English in its own order, and a search that reorders."""
+    from lattice_mt import Recipe, train
+    from lattice_mt.storage import shipped
+
+    folder, method = tmp_path_factory.mktemp("models") / "unordered", Recipe.method._replace(orders=0)
+    train(Recipe("vi", "ja", [shipped("data/starter-en-ja.tsv")], via="en", method=method), folder)
+    return folder
+
+
 @pytest.fixture
 def cli(capsys, monkeypatch):
     """Runs `lattice-mt` in this process: `cli("translate", "--model", folder, stdin="text")`."""

@@ -39,7 +39,7 @@ LEFT_OUT = [
     r" --parse ",  # needs what those install
     r"^\./run pytest$",  # these very tests
     r"^dask |tcp://",  # Dask's daemons, and whatever connects to them
-    r"^(\./run )?python benchmarks/",  # outside data
+    r"^(\./run )?python benchmarks/| --out data/parsers/",  # outside data
 ]
 DOCUMENTED_SERVER = "localhost:8765/"
 OFFLINE_WARNING = re.compile(r"^warning: .*starter model.*\n", re.M)

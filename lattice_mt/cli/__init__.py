@@ -20,6 +20,8 @@ COMMANDS = {
     "translate": "translate text",
     "train": "build a model from a corpus and dictionaries",
     "lattice": "write or draw a sentence's lattice",
+    "order": "show a sentence in another language's order, and why",
+    "parse": "tag and parse text, or train a parser on a treebank",
     "conjugate": "conjugate a Korean word, or add a particle",
     "analyze": "find the lemma and endings of a Korean word",
     "grammar": "compile, test or apply a grammar of rewrite rules",

@@ -33,10 +33,11 @@ from lattice_mt.align.trees.model import Terms
 from lattice_mt.align.words.symmetrize import USUAL_RULE
 from lattice_mt.cli.checks import refuse_unused, spare_inputs
 from lattice_mt.cli.options import add_encoding, add_workers, fraction, whole_number, workers
-from lattice_mt.compute.kernels import Threads
+from lattice_mt.compute.kernels import Threads, local_threads
 from lattice_mt.errors import InputError
 from lattice_mt.storage import replacing
-from lattice_mt.syntax.trees import PIPELINES, parse_heads
+from lattice_mt.syntax.corpus import corpus_heads
+from lattice_mt.syntax.trees import PIPELINES
 from lattice_mt.text.codes import naming
 from lattice_mt.text.corpus import Sentences
 
@@ -60,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("the tree model").add_argument
     add("--trees", nargs=2, metavar=("SRC.conllu", "TGT.conllu"), help="a dependency tree for each sentence")
-    add("--parse", nargs=2, metavar=("SRC", "TGT"), help="parse with spaCy: en, ja, ko, or a pipeline's name or folder")
+    add("--parse", nargs=2, metavar=("SRC", "TGT"), help="each side's language, parser file or spaCy pipeline")
     add("--no-relations", action="store_true", help="leave out the dependency-relation probabilities")
     add("--no-votes", action="store_true", help="leave out the word model's posteriors, as the paper does")
 
@@ -134,7 +135,8 @@ def _aligned(arguments: argparse.Namespace, corpus: AnnotatedCorpus, threads: Th
     warn_if_untokenized(source, target)
     entries = [entry for path in arguments.dict or () for entry in _entries(path, source, target, arguments.encoding)]
     if arguments.parse:
-        heads = parse_heads(source, _pipeline(arguments.parse[0])), parse_heads(target, _pipeline(arguments.parse[1]))
+        one, other = map(_pipeline, arguments.parse)
+        heads = corpus_heads(source, one, local_threads(threads)), corpus_heads(target, other, local_threads(threads))
     aligner = aligner or train_aligner(
         source,
         target,

@@ -42,7 +42,7 @@ def _lines(folder: Folder) -> Iterator[str]:
     for one in manifest["inputs"]:
         yield f"  {one['name']} ({one['role']}): {one['summary']}"
         yield f"    licence: {one['licence']}; sha256: {one['sha256']}"
-    for title in ("sizes", "method", "pruning", "weights", "tuning"):
+    for title in ("sizes", "method", "order", "pruning", "weights", "tuning"):
         if title in manifest:
             yield f"\n{title}\n{_listed(manifest[title])}"
     if "tuning" not in manifest:

@@ -1,7 +1,7 @@
 """Write or draw a sentence's lattice at any stage of the cascade.
 
-A pivot model's stages are segments, dictionary, inflected, rules, expanded, fluent and pruned. As fst or
-att, `pruned` is a deterministic acceptor, and the others are transducers from the source tokens.
+A pivot model's stages are segments, dictionary, inflected, rules, ordered, expanded, fluent, pruned and conjugated.
+As fst or att, `pruned` and `conjugated` are deterministic acceptors. The others also read the source tokens.
 
 examples:
   lattice-mt lattice "Kinh tế thế giới" --format svg --out economy.svg
@@ -78,7 +78,7 @@ def _rendered(sentences: Iterable[Stages], stage: str | None, file_format: str) 
     for n, stages in enumerate(sentences):
         if n and file_format == "att":
             yield b"\n"
-        yield _render(pick_stage(stages, stage), file_format, (stage or [*stages][-1]) == "pruned")
+        yield _render(pick_stage(stages, stage), file_format, (stage or [*stages][-1]) in ("pruned", "conjugated"))
 
 
 def _render(lattice: Lattice, file_format: str, deterministic: bool) -> bytes:

@@ -27,13 +27,16 @@ from lattice_mt.cli.options import (
     workers,
 )
 from lattice_mt.errors import InputError
+from lattice_mt.model.settings import MAX_ORDERS
 from lattice_mt.systems.pivot.cascade import PRESETS
 from lattice_mt.systems.pivot.expand import MAX_PATH_LENGTH
 from lattice_mt.training.characters import CharacterRecipe, train_characters
+from lattice_mt.training.order import is_ordered, usual_pruning
 from lattice_mt.training.recipe import Recipe
 from lattice_mt.training.words import train
 
-_INPUTS = ("corpus", "dict", "dev", "direct", "target_text", "lm", "links", "rules", "documents")
+_ORDER_FILES = ("order_grammar", "via_order_grammar", "parser")
+_INPUTS = ("corpus", "dict", "dev", "direct", "target_text", "lm", "links", "rules", "documents", *_ORDER_FILES)
 _FOR_CHARACTERS = ("documents", *Settings._fields, "no_lexical_reordering", "tables", "drop_unknown")
 
 
@@ -58,12 +61,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("method").add_argument
     add("--links", metavar="FILE", help="links from `lattice-mt align` or another aligner, for a tokenized corpus")
     add("--aligner", choices=WORD_MODELS, help=f"default: {Recipe.aligner}")
-    add("--symmetrize", choices=SYMMETRIZERS, metavar="RULE", help=f"as for `align` (default: {Recipe.symmetrize})")
+    add(
+        "--symmetrize",
+        choices=SYMMETRIZERS,
+        metavar="RULE",
+        help="as for `align` (default: posterior for a corpus in order, or else grow-diag-final-and)",
+    )
     add("--phrase-length", type=whole_number(1, 20), metavar="N", help="the longest source phrase")
     add("--order", type=whole_number(1, 20), metavar="N", help="of the language model")
     add("--rounds", type=whole_number(0, 100), metavar="N", help=f"of tuning (default: {Recipe.rounds})")
     add("--seed", type=whole_number(0, 2**31), metavar="N")
     add_pruning(parser)
+
+    add = parser.add_argument_group("order").add_argument
+    add(
+        "--orders",
+        type=whole_number(0, MAX_ORDERS),
+        metavar="N",
+        help=f"in a lattice (default: {Recipe.method.orders}); with 0, the search reorders",
+    )
+    add("--order-grammar", metavar="FILE", help="your own grammar that puts --from in the order of --to")
+    add("--via-order-grammar", metavar="FILE", help="the same for --via")
+    add("--parser", action="append", default=[], metavar="FILE", help="for such a grammar, from `parse --train`")
 
     add = parser.add_argument_group("with --via").add_argument
     add("--direct", nargs="+", action="extend", default=[], metavar="FILE", help="any source-target pairs you have")
@@ -93,10 +112,12 @@ def run(arguments: argparse.Namespace) -> None:
 def _check(arguments: argparse.Namespace) -> None:
     if arguments.unit != "char":
         refuse_unused(arguments, _FOR_CHARACTERS, "without --unit char")
+    else:
+        refuse_unused(arguments, ["orders", *_ORDER_FILES], "with --unit char")
     if not arguments.via:
         refuse_unused(arguments, ["preset", "path_length", "no_core"], "without --via")
     if arguments.links:
-        refuse_unused(arguments, ["aligner", "symmetrize"], "with --links")
+        refuse_unused(arguments, ["aligner", "symmetrize", "orders"], "with --links")
     if not (arguments.corpus or arguments.documents):
         raise InputError("nothing to train from; give --corpus, or --unit char --documents")
 
@@ -108,15 +129,19 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
     if kind is CharacterRecipe:
         fields |= given(arguments, "documents", "tables", "drop_unknown")
         fields |= {"settings": settings_of(arguments), "lexical_reordering": not arguments.no_lexical_reordering}
-    return kind(
+    recipe = kind(
         dictionaries=arguments.dict,
         core=not arguments.no_core,
         licences=_licences(arguments),
         limits=kind.limits._replace(source_length=length, target_length=length + 2) if length else kind.limits,
-        pruning=kind.pruning._replace(**pruning_changes(arguments)),
-        method=PRESETS[arguments.preset or "best"]._replace(**given(arguments, "path_length")),
-        **fields,
+        parsers=arguments.parser,
+        method=PRESETS[arguments.preset or "best"]._replace(**given(arguments, "path_length", "orders")),
+        **fields | given(arguments, "order_grammar", "via_order_grammar"),
     )
+    if arguments.orders and not is_ordered(recipe):
+        raise InputError("--orders needs a grammar of order for each language; give one with --order-grammar")
+    pruning = kind.pruning if kind is CharacterRecipe else usual_pruning(recipe)
+    return replace(recipe, pruning=pruning._replace(**pruning_changes(arguments)))
 
 
 def _licences(arguments: argparse.Namespace) -> dict[str, str]:

@@ -30,6 +30,7 @@ from lattice_mt.compute.forking import in_processes
 from lattice_mt.dictionary.glossary import read_glossary
 from lattice_mt.errors import InputError
 from lattice_mt.progress import track
+from lattice_mt.systems.style import STYLES
 from lattice_mt.systems.translation import Translation
 from lattice_mt.systems.translator import MAX_NBEST, Translator
 from lattice_mt.text.languages import watch_language
@@ -41,8 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--nbest", type=whole_number(1, MAX_NBEST), metavar="N", help="rows of `line ||| text ||| features ||| cost`")
     add("--glossary", metavar="FILE", help="rows of `term TAB translation`, or changes saved by `serve`")
+    add("--style", choices=STYLES, help="one level of politeness for the whole text (default: one for each line)")
     add("--plf", action="store_true", help="each input line is a lattice, in Moses's PLF")
-    add("--explain", action="store_true", help="show where each output word came from")
+    add("--explain", action="store_true", help="show where each output word came from, and the order's rules")
     add("--json", action="store_true", help="print a JSON object for each line, with the explanation")
     add("--html", nargs="?", const="-", metavar="FILE.html", help="write a report with pictures (default: print it)")
     add_workers(parser)
@@ -73,7 +75,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _translator(arguments: argparse.Namespace) -> Translator:
-    translator = open_translator(arguments).with_pruning(**pruning_changes(arguments))
+    translator = open_translator(arguments).with_pruning(**pruning_changes(arguments)).with_style(arguments.style)
     if not arguments.glossary:
         return translator
     source, target = translator.system.source, translator.system.target
@@ -128,7 +130,8 @@ def _explained(translation: Translation) -> str:
     padded = [[cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)] for row in rows]
     table = [f"  {'  ←  '.join(row[:-1])}  {row[-1]}".rstrip() for row in padded]
     values = ", ".join(f"{name} {value:.3g}" for name, value in translation.features.items() if abs(value) > 1e-6)
-    return "\n".join([translation.text, *table, f"  cost {translation.cost:.2f}: {values}"])
+    order = [f"  {line}" for line in translation.structure.lines()] if translation.structure.words else []
+    return "\n".join([translation.text, *table, *order, f"  cost {translation.cost:.2f}: {values}"])
 
 
 def _width(text: str) -> int:

@@ -117,6 +117,8 @@ def _offer(space: Space, graph: Graph, queue: Queue, stack: int) -> int:
     size, limit = len(chart.spans) - 1, pruning.distortion_limit
     count, best = 0, np.inf
     for length in range(1, min(stack + 1, chart.spans.shape[1])):
+        if limit == 0 and chart.spans[stack - length, length] == 0:
+            continue
         for back in range(graph.stacks[stack - length], graph.stacks[stack - length + 1]):
             before = graph.hypotheses[back]
             last, gap, coverage = chart.options[before.option], before.gap, before.coverage

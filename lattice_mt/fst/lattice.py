@@ -13,12 +13,14 @@ import numpy as np
 import pynini
 
 from lattice_mt.errors import InputError
+from lattice_mt.fst.layout import Layout
 from lattice_mt.fst.symbols import LocalSymbols, Symbols
 
 MAX_ARC_WORDS = 8
 MAX_ORIGINS = 6
 MAX_STATES, MAX_ARCS = 10_000, 100_000  # of a lattice that is read in
 EPSILON = "<eps>"
+USERS_ORIGINS = 1 << 30  # the origins from here up are the rows of a user's glossary
 
 # `words` and `origins` are padded with -1. An origin is a number that the lattice's `describe` can explain.
 ARC = np.dtype(
@@ -66,6 +68,7 @@ class Lattice:
     features: np.ndarray  # float32, a row for each arc
     feature_names: Sequence[str] = ()
     describe: Callable[[int], str] = str
+    layout: Layout | None = None  # with one, `source` only labels the states
 
     @classmethod
     def from_arcs(
@@ -110,6 +113,18 @@ class Lattice:
 
     def __repr__(self) -> str:
         return f"<Lattice of {len(self)} arcs over {' '.join(self.source)!r}>"
+
+    @property
+    def tokens(self) -> Sequence[str]:
+        """The sentence, in its own order."""
+        return self.layout.tokens if self.layout else self.source
+
+    def covered(self, start: int, end: int) -> list[int]:
+        """The places among `tokens` of those that lie between two states."""
+        if not self.layout:
+            return list(range(start, end))
+        bits = self.layout.said[end] & ~self.layout.said[start]
+        return [at for at in range(max((bits & -bits).bit_length() - 1, 0), bits.bit_length()) if bits >> at & 1]
 
     def arc(self, n: int) -> Arc:
         start, end, kind, length, cost, tags, words, origins = self.arcs[n].item()

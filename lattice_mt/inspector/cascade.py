@@ -8,7 +8,7 @@ import numpy as np
 
 from lattice_mt.dictionary.glossary import Edit
 from lattice_mt.dictionary.glosses import DROP
-from lattice_mt.fst.drawing import lattices
+from lattice_mt.fst.drawing import lattices, structures
 from lattice_mt.fst.drawing.shapes import to_svg
 from lattice_mt.fst.lattice import Arc, Lattice
 from lattice_mt.inspector.ribbons import lay_out_output
@@ -18,6 +18,7 @@ from lattice_mt.systems.translation import Segment, Stages, Translation, pick_st
 from lattice_mt.systems.translator import Translator
 
 PHRASES, OUTPUT = "phrases", "output"  # two more stages, which the search makes
+STRUCTURE = "structure"  # and one that is no lattice, before the first that is in order
 _LIST_FOR_PHRASES = 40
 _BONUS = 1000.0  # for each token, so that the bold path keeps to the arcs that the output grew from
 
@@ -34,7 +35,9 @@ class Run(NamedTuple):
     @property
     def stage_names(self) -> list[str]:
         later = [PHRASES, OUTPUT] if isinstance(self.translator.system, PhrasalSystem) else [OUTPUT]
-        return [*self.stages, *later]
+        unordered = [name for name, lattice in self.stages.items() if not lattice.layout]
+        ordered = list(self.stages)[len(unordered) :]
+        return [*unordered, *[STRUCTURE] * bool(ordered), *ordered, *later]
 
     @property
     def usual_stage(self) -> str:
@@ -58,9 +61,11 @@ def run_sentence(translator: Translator, sentence: str, count: int) -> Run | Non
 def view_stage(run: Run, stage: str, chosen: Translation, most: int | None = None) -> View:
     """In the picture, `data-segment` on an arc is the number of the segment of `chosen` that it led to."""
     if stage == OUTPUT:
-        return View(to_svg(lay_out_output(run.searched.source, chosen.segments)), {})
+        return View(to_svg(lay_out_output(run.searched, chosen.segments)), {})
     if stage == PHRASES:
         return _view_phrases(run, chosen, most)
+    if stage == STRUCTURE:
+        return View(to_svg(structures.lay_out(chosen.structure)), {})
     lattice = run.stages[stage]
     led_to = _ancestors(lattice, run.searched, chosen.segments)
     favoured = lattice.arcs.copy()
@@ -99,10 +104,10 @@ def _view_phrases(run: Run, chosen: Translation, most: int | None) -> View:
     for translation in [*listed, chosen]:
         for part in translation.segments:
             phrases.setdefault(_identity(part), (part, translation.cost - listed[0].cost))
-    ordered = sorted(phrases.values(), key=lambda phrase: phrase[0].start)
+    ordered = sorted(phrases.values(), key=lambda phrase: phrase[0].states[0])
     numbers = {_identity(part): n for n, (part, _) in enumerate(ordered)}
-    arcs = [Arc(part.start, part.end, [_phrase_label(part)], cost) for part, cost in ordered]
-    lattice = Lattice.from_arcs(run.searched.source, arcs)
+    arcs = [Arc(*part.states, [_phrase_label(part)], cost) for part, cost in ordered]
+    lattice = replace(Lattice.from_arcs(run.searched.source, arcs), layout=run.searched.layout)
     marks = {numbers[_identity(part)]: {"data-segment": k} for k, part in enumerate(chosen.segments)}
     shown = lattices.choose(lattice, most, sorted(marks))
     described = {n: _describe_phrase(*ordered[n]) for card in shown.cards for n in card.arcs}
@@ -110,7 +115,7 @@ def _view_phrases(run: Run, chosen: Translation, most: int | None) -> View:
 
 
 def _identity(part: Segment) -> tuple[int, int, str, str]:
-    return part.start, part.end, part.pivot, part.target
+    return *part.states, part.pivot, part.target
 
 
 def _phrase_label(part: Segment) -> str:
@@ -121,19 +126,35 @@ def _describe_phrase(part: Segment, cost: float) -> dict[str, Any]:
     words = part.target or DROP
     edits = {"pin": Edit(part.source, words, "term"), "forbid": Edit(part.source, words, "forbid")}
     facts = {"kind": "phrase", "cost": round(cost, 3), "features": {}, "origins": list(part.origins)}
-    return _arc_json(part.start, part.end, part.source, _phrase_label(part), edits if part.source else {}) | facts
+    return _arc_json(*part.states, part.source, _phrase_label(part), edits if part.source else {}) | facts
 
 
 def _describe(run: Run, lattice: Lattice, arc: Arc) -> dict[str, Any]:
-    source = run.translator.system.source.join(lattice.source[arc.start : arc.end])
+    places = lattice.covered(arc.start, arc.end)
+    source = run.translator.system.source.join([lattice.tokens[at] for at in places])
     words = " ".join(arc.words).strip() or DROP
     # A stage whose arcs have no features only cuts up the source, and so offers no choice of words.
-    edits = {action: Edit(source, words, action) for action in ("pin", "forbid") if lattice.feature_names and source}
+    gloss = _gloss_of(run, places, arc) if lattice.layout else words
+    edits = {
+        action: Edit(source, gloss, action)
+        for action in ("pin", "forbid")
+        if lattice.feature_names and source and gloss
+    }
     values = {name: round(value, 4) for name, value in zip(lattice.feature_names, arc.features, strict=True) if value}
     kind = lattices.LOOKS[arc.kind][0] if arc.kind in lattices.LOOKS else arc.kind.name.lower()
     origins = list(dict.fromkeys(map(lattice.describe, arc.origins)))
     facts = {"kind": kind, "cost": round(arc.cost, 3), "features": values, "origins": origins}
     return _arc_json(arc.start, arc.end, source, words, edits) | facts
+
+
+def _gloss_of(run: Run, places: Sequence[int], arc: Arc) -> str:
+    """What an ordered arc said before, since that is what an edit names. Nothing, if the order grammar made it."""
+    before = [lattice for lattice in run.stages.values() if not lattice.layout][-1]
+    span = (before.arcs["start"] == min(places, default=-1)) & (before.arcs["end"] == max(places, default=-1) + 1)
+    for own in map(before.arc, np.flatnonzero(span).tolist()):
+        if own.origins == arc.origins[: len(own.origins)] and (own.origins or own.words == arc.words):
+            return " ".join(own.words).strip() or DROP
+    return ""
 
 
 def _arc_json(start: int, end: int, source: str, words: str, edits: Mapping[str, Edit]) -> dict[str, Any]:
@@ -144,7 +165,11 @@ def _ancestors(lattice: Lattice, searched: Lattice, segments: Sequence[Segment])
     """The arcs of a stage that the output may have grown from: for each, its segment and how sure that is."""
     found = {}
     for number, segment in enumerate(segments):
-        for used in _arcs_read(searched, segment.start, segment.end, segment.pivot.split()) or ():
+        states = segment.states if searched.layout else segment[:2]
+        for used in _arcs_read(searched, *states, segment.pivot.split()) or ():
+            if searched.layout and not lattice.layout:
+                places = searched.covered(used.start, used.end)
+                used = used._replace(start=min(places, default=0), end=max(places, default=-1) + 1)
             for n, likeness in _likenesses(lattice, used):
                 found[n] = number, likeness
     return found

@@ -42,13 +42,18 @@ def _section(translator: Translator, sentence: str, count: int) -> str:
     best, system = run.nbest[0], translator.system
     words = "".join(_word(text, number, best) for text, number in cascade.pieces(best))
     ribbons, lattice = (cascade.view_stage(run, stage, best).svg for stage in (cascade.OUTPUT, run.usual_stage))
+    tree = (
+        f'<div class="still">{cascade.view_stage(run, cascade.STRUCTURE, best).svg}</div>'
+        if best.structure.words
+        else ""
+    )
     origins = [(part.target, part.pivot, part.source, "; ".join(part.origins)) for part in best.segments]
     weights = cascade.feature_weights(run)
     rivals = [(one.text, f"{one.cost:.2f}", _reasons(one, best, weights)) for one in run.nbest]
     return f"""<section class="card" data-scope>
 <p class="source" lang="{system.source.code}">{_text(sentence)}</p>
 <p class="output" lang="{system.target.code}">{words}</p>
-<div class="still">{ribbons}</div><div class="still">{lattice}</div>
+{tree}<div class="still">{ribbons}</div><div class="still">{lattice}</div>
 <details><summary>Where each phrase came from</summary>{_table(("output", "lattice", "source", "from"), origins)}</details>
 <details><summary>The best translations</summary>{_table(("translation", "cost", "against the first"), rivals)}</details>
 </section>
@@ -58,8 +63,9 @@ def _section(translator: Translator, sentence: str, count: int) -> str:
 def _word(text: str, number: int | None, translation: Translation) -> str:
     if number is None:
         return _text(text)
-    start, end = translation.segments[number][:2]
-    return f'<span tabindex="0" data-segment="{number}" data-span="{start} {end}">{_text(text)}</span>'
+    part = translation.segments[number]
+    places = " ".join(map(str, part.places or range(part.start, part.end)))
+    return f'<span tabindex="0" data-segment="{number}" data-places="{places}">{_text(text)}</span>'
 
 
 def _reasons(one: Translation, best: Translation, weights: dict[str, float]) -> str:

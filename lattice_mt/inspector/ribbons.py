@@ -17,14 +17,17 @@ from lattice_mt.fst.drawing.shapes import (
     text_width,
     with_legend,
 )
+from lattice_mt.fst.lattice import Lattice
 from lattice_mt.systems.translation import Segment
 
 _KEPT, _MOVED = Pen("faint", 1.5), Pen("blue", 1.5, "dashed")
 _TOP, _HEIGHT, _DROP = MARGIN + 28, 28, 80
 
 
-def lay_out_output(tokens: Sequence[str], segments: Sequence[Segment]) -> Picture:
-    source = [shortened(token) for token in tokens]
+def lay_out_output(lattice: Lattice, segments: Sequence[Segment]) -> Picture:
+    """The picture of a translation of `lattice`. If that was put in order, the source is shown in the order taken."""
+    places, segments = _in_order(segments) if lattice.layout else (range(len(lattice.source)), segments)
+    source = [shortened(lattice.tokens[at]) if at >= 0 else "" for at in places]
     with_pivots = any(part.has_pivot for part in segments)
     pivots = [shortened(part.pivot or DROP, 80) if with_pivots else "" for part in segments]
     targets = [shortened(part.target or DROP, 80) for part in segments]
@@ -33,7 +36,7 @@ def lay_out_output(tokens: Sequence[str], segments: Sequence[Segment]) -> Pictur
     xs = columns(needs, len(source))
     widths = [text_width(target, 16) + 16 for target in targets]
     slack = max(xs[-1] - xs[0] - sum(widths), 0) / len(widths)
-    shapes: list[Shape] = list(source_row(source, xs))
+    shapes: list[Shape] = list(source_row(source, xs, places))
     x, middle, used = xs[0], _TOP + (_HEIGHT if with_pivots else 4), set[Pen]()
     for number, (part, pivot, target, width) in enumerate(zip(segments, pivots, targets, widths, strict=True)):
         left, right, width = xs[part.start], xs[part.end], width + slack
@@ -53,3 +56,13 @@ def lay_out_output(tokens: Sequence[str], segments: Sequence[Segment]) -> Pictur
     picture = Picture(max(x, xs[-1]) + MARGIN, middle + _DROP + _HEIGHT + MARGIN, shapes, "The phrases of the output")
     legend = {"in the source's order": _KEPT, "moved forward": _MOVED}
     return with_legend(picture, {name: pen for name, pen in legend.items() if pen in used})
+
+
+def _in_order(segments: Sequence[Segment]) -> tuple[Sequence[int], Sequence[Segment]]:
+    """The places of the segments' tokens, with -1 for a marker, and each segment over its own stretch of those."""
+    places, moved = list[int](), []
+    for part in segments:
+        own = part.places or [-1]
+        moved.append(part._replace(start=len(places), end=len(places) + len(own)))
+        places += own
+    return places, moved

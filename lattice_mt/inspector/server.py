@@ -160,7 +160,7 @@ def _translate(translator: Translator, question: Translate) -> dict[str, Any]:
         "translation": run.nbest[0].text if len(sentences) == 1 else translator.translate(question.text),
         "sentences": sentences,
         "sentence": at,
-        "tokens": list(run.searched.source),
+        "tokens": list(run.searched.tokens),
         "nbest": [one.as_json() for one in run.nbest],
         "pick": pick,
         "pieces": cascade.pieces(run.nbest[pick]),

@@ -17,7 +17,7 @@ from lattice_mt.errors import InputError
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.storage import cache_folder, replacing
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "model.json"
 
 Arrays = TypeVar("Arrays", bound=tuple)

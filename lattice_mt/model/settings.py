@@ -8,10 +8,11 @@ from lattice_mt.decode import features
 from lattice_mt.decode.options import MAX_BEAM, MAX_DISTORTION_LIMIT
 from lattice_mt.dictionary.glossary import MAX_WEIGHT
 from lattice_mt.errors import InputError
-from lattice_mt.model.weights import LATTICE
+from lattice_mt.model.weights import LATTICE, ORDER
 
 MAX_OPTIONS = 10_000
 MAX_PATH_LENGTH = 5
+MAX_ORDERS = 32
 
 
 class _Kind(NamedTuple):
@@ -55,6 +56,10 @@ def check_settings(manifest: Mapping[str, Any]) -> None:
         _check(manifest, "method", _METHOD)
         _check_weights(manifest, "weights", [*LATTICE, "pivot_lm"])
         _check_weights(manifest, "lattice_weights", LATTICE)
+    if "order" in manifest:
+        _check(manifest, "order", {"orders": _whole(1, MAX_ORDERS)})
+        _check_weights(manifest, "weights", ORDER)
+        _check_weights(manifest, "lattice_weights", ORDER)
     if manifest.get("system") == "characters":
         _check(manifest, None, {"latin": _SWITCH, "drop unknown": _SWITCH})
     if "tables" in manifest:

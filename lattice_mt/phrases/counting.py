@@ -45,6 +45,9 @@ class PhraseLimits(NamedTuple):
     barred: Sequence[str] = ()  # words that no phrase may hold
     rare_length: int = 255  # a longer source phrase is kept only if the corpus has it twice
     negations: tuple[Sequence[str], Sequence[str]] = ((), ())  # source words and target words
+    weigh_losses: bool = (
+        False  # whether an unlinked word counts by what is lost with it, and so does a badly linked one
+    )
 
 
 class Corpus(NamedTuple):
@@ -186,8 +189,10 @@ def _add_span(side: Side, start: int, end: int, pair: Record, lexical: int, unli
     cost = side.cost_before[end] - side.cost_before[start]
     if pair.length == 0 or cost < pair.scores[lexical]:  # a pair seen with several alignments gets the best of them
         pair.scores[lexical] = cost
-    linked = side.linked_before[end] - side.linked_before[start]
-    pair.scores[unlinked] += end - start - linked
+    if len(side.loss_before):
+        pair.scores[unlinked] += side.loss_before[end] - side.loss_before[start]
+    else:
+        pair.scores[unlinked] += end - start - (side.linked_before[end] - side.linked_before[start])
 
 
 def _holds(places: np.ndarray, starts: np.ndarray, lengths: np.ndarray | int) -> np.ndarray:

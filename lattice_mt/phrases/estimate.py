@@ -10,7 +10,7 @@ from lattice_mt.align.links import Links
 from lattice_mt.compute.shards import IN_MEMORY, Sharding, accumulate, blocks
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.phrases.counting import Best, Corpus, LmEstimator, PhraseLimits, SourceShard, count_shard, shard_totals
-from lattice_mt.phrases.sides import Linked, bar, count_links, describe_sides, link_positions
+from lattice_mt.phrases.sides import Linked, bar, count_links, describe_sides, link_positions, with_losses
 from lattice_mt.phrases.table import ORIENTATIONS, ROOT, PhraseTable, Trie, assemble
 from lattice_mt.progress import track
 from lattice_mt.text.corpus import Sentences, occurrences
@@ -69,6 +69,7 @@ def _with_word_pairs(linked: Linked, sharding: Sharding) -> Linked:
 
 def _describe(linked: Linked, limits: PhraseLimits, sharding: Sharding) -> Corpus:
     sides, texts = describe_sides(linked, sharding), (linked.text, linked.other)
+    sides = with_losses(sides, linked, sharding) if limits.weigh_losses else sides
     for side, text in zip(sides, texts, strict=True):
         bar(side, _places_of(limits.barred, text))
     negative = [_places_of(words, text) for words, text in zip(limits.negations, texts, strict=True)]

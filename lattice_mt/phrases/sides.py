@@ -12,6 +12,7 @@ from lattice_mt.text.ngrams import check_count
 
 UNLINKED = -1
 EVERYWHERE = 2**31 - 1
+_SURE = 0.2  # a word is fully accounted for by one that it translates, or that translates it, this often
 
 
 class Linked(NamedTuple):
@@ -34,6 +35,7 @@ class Side(NamedTuple):
     highest: np.ndarray
     linked_before: np.ndarray  # how many linked words come before this position
     cost_before: np.ndarray  # their summed -log p(word | the words that it links to), unlinked words included
+    loss_before: np.ndarray = np.zeros(0)  # if asked for: their summed loss, as `with_losses` has it
 
 
 def link_positions(source: Sentences, target: Sentences, links: Links) -> tuple[np.ndarray, np.ndarray]:
@@ -61,6 +63,35 @@ def describe_sides(linked: Linked, sharding: Sharding = IN_MEMORY) -> tuple[Side
     _fill_totals(source, linked, counts, *unlinked)
     _fill_totals(target, linked.flipped(), counts.flipped(), *unlinked[::-1])
     return source, target
+
+
+def with_losses(sides: tuple[Side, Side], linked: Linked, sharding: Sharding = IN_MEMORY) -> tuple[Side, Side]:
+    """The sides, with how much of each word's meaning its links fail to account for, from 0 to 1.
+
+    A link counts as far as the corpus bears it out. A word weighs as much as it usually is accounted for, so a
+    particle that has no translation weighs little, and a noun, a negation or a tense weighs nearly 1.
+    """
+    counts, texts = count_links(linked), (linked.text, linked.other)
+    table, seen = (
+        pair_table([counts], len(linked.text.words)),
+        [occurrences(text.ids, len(text.words)) for text in texts],
+    )
+    totals = [sharding.zeros(len(text.ids) + 1, float) for text in texts]  # each word's evidence, until it is added up
+    for block in blocks(len(linked.here)):
+        places = linked.here[block], linked.there[block]
+        one, other = linked.text.ids[places[0]], linked.other.ids[places[1]]
+        evidence = np.minimum(table.of(one, other) / np.minimum(seen[0][one], seen[1][other]) / _SURE, 1)
+        for total, own in zip(totals, places, strict=True):
+            np.maximum.at(total[1:], own, evidence)
+    for total, text, count in zip(totals, texts, seen, strict=True):
+        usual = np.zeros(len(text.words))
+        for block in blocks(len(text.ids)):
+            np.add.at(usual, text.ids[block], total[1:][block])
+        weights = np.square((usual + 1) / (count + 1))
+        for block in blocks(len(text.ids)):
+            total[1:][block] = weights[text.ids[block]] * (1 - total[1:][block])
+        accumulate(total)
+    return sides[0]._replace(loss_before=totals[0]), sides[1]._replace(loss_before=totals[1])
 
 
 def bar(side: Side, positions: np.ndarray) -> None:

@@ -9,6 +9,7 @@ from lattice_mt.fst.lattice import Lattice
 from lattice_mt.model.folder import MANIFEST, Folder, open_folder
 from lattice_mt.model.settings import check_settings
 from lattice_mt.systems.characters.system import load_characters
+from lattice_mt.systems.order.stages import load_ordering, ordered_sentence_stages
 from lattice_mt.systems.phrasal import PhrasalSystem, load_decoder, saved_system, sentence_stages
 from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.systems.translation import Stages
@@ -49,15 +50,30 @@ def system_of(folder: Folder) -> PhrasalSystem:
 def _load_words(folder: Folder) -> PhrasalSystem:
     source, target = (language(folder.manifest[side]) for side in ("source", "target"))
     decoder = replace(load_decoder(folder), copy=target.split_unspaced)
+    if ordering := load_ordering(folder, decoder.table):
+        decoder = replace(decoder, copy=partial(ordering.copy, decoder.copy))
     if folder.manifest["system"] == "pivot":
-        return saved_system(folder, source, target, load_cascade(folder).stages, decoder)
-    return saved_system(folder, source, target, partial(sentence_stages, source, decoder.table.source), decoder)
+        stages = load_cascade(folder, ordering).stages
+    elif ordering:
+        stages = partial(ordered_sentence_stages, ordering, decoder.table, folder.manifest["lattice_weights"])
+    else:
+        stages = partial(sentence_stages, source, decoder.table.source)
+    return replace(saved_system(folder, source, target, stages, decoder), ordering=ordering)
 
 
 def _load_tokenized(folder: Folder) -> PhrasalSystem:
     """A model from Moses, whose tokens are whatever its owner's tools made them."""
     source, target = (tokenized(folder.manifest[side]) for side in ("source", "target"))
     decoder = load_decoder(folder)
+    if ordering := load_ordering(folder, decoder.table):  # it is one of ours that went to Moses
+        decoder, ordering = (
+            replace(decoder, copy=partial(ordering.copy, decoder.copy)),
+            replace(ordering, conjugator=None),
+        )
+        ordered = partial(ordered_sentence_stages, ordering, decoder.table, folder.manifest["lattice_weights"])
+        return replace(
+            saved_system(folder, source, target, lambda text: ordered(unescape(text)), decoder), ordering=ordering
+        )
 
     def stages(sentence: str) -> Stages:
         tokens = source.tokenize(sentence)

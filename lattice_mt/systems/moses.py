@@ -16,9 +16,11 @@ from lattice_mt.lm.arpa import arpa_lines, read_arpa
 from lattice_mt.lm.binary import is_kenlm_binary
 from lattice_mt.lm.ngrams import SPECIAL_WORDS
 from lattice_mt.model.folder import creating_folder, describe_input
+from lattice_mt.model.weights import ORDER, ORDERED_PHRASES
 from lattice_mt.phrases.moses import COLUMNS, as_mslr, read_table, table_lines
 from lattice_mt.progress import log, stage, track
 from lattice_mt.storage import replacing
+from lattice_mt.systems.order.stages import copied_files, save_order
 from lattice_mt.systems.phrasal import PhrasalSystem, save_decoder
 from lattice_mt.text.escapes import escape, unescape
 from lattice_mt.text.files import read_lines
@@ -60,6 +62,10 @@ def export_moses(
             escaped = [*SPECIAL_WORDS, *map(escape, lm.words[len(SPECIAL_WORDS) :])]
             file.writelines(arpa_lines(lm._replace(words=escaped)))
         (folder / "moses.ini").write_text(_ini(system, Path(out).resolve(), lattices), "utf-8")
+        if system.ordering and not lattices:
+            system.ordering.corpus_files.copy_to(folder, "source")
+            remedy = "pipe Moses's input through `lattice-mt order --model`, or train with --orders 0"
+            log.warning("these phrases read text in the target's order; %s", remedy)
 
 
 def import_moses(ini: str | Path, source: str, target: str, out: str | Path) -> None:
@@ -97,6 +103,10 @@ def import_moses(ini: str | Path, source: str, target: str, out: str | Path) -> 
             phrases, orientations = paths["PhraseDictionaryMemory"], paths.get("LexicalReordering")
             table = read_table(phrases, orientations, partial(phrase_estimator, lm))
         save_decoder(Decoder(table, lm, lm.ids(table.target.words)), folder)
+        if ini.with_name("source.order").exists():  # `export_moses` left it there
+            save_order({"source": copied_files(ini.parent, "source", language(source))}, 1, folder)
+            weights |= {name: ORDERED_PHRASES[name] for name in ORDER}
+            folder.manifest["lattice_weights"] = ORDER
         folder.manifest |= {
             "inputs": [describe_input(kind, [path], None, "from Moses") for kind, path in paths.items()],
             "sizes": {"phrase pairs": len(table.phrases.pairs), "lm order": lm.order},

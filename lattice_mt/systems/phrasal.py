@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from lattice_mt.decode.options import Pruning
 from lattice_mt.decode.quality import statistics
 from lattice_mt.decode.tuning import Candidates, Tuned, tune
 from lattice_mt.fst.lattice import Kind, Lattice
+from lattice_mt.fst.layout import Structure
 from lattice_mt.fst.symbols import Symbols
 from lattice_mt.lm.acceptor import Acceptor, LanguageModel
 from lattice_mt.lm.binary import load_kenlm
@@ -23,6 +25,9 @@ from lattice_mt.systems.translation import Segment, Stages, Translation, pick_st
 from lattice_mt.text import generic
 from lattice_mt.text.languages import Language
 from lattice_mt.text.pairs import Pair
+
+if TYPE_CHECKING:
+    from lattice_mt.systems.order.stages import Ordering
 
 KENLM_FILE = "rerank.klm"
 RERANK = "rerank_lm"  # the feature that a binary KenLM model adds
@@ -41,12 +46,14 @@ class PhrasalSystem:
     rerank: Callable[[Sequence[str]], float] | None = None
     capitalize: bool = False
     scored_units: Callable[[Sequence[str]], Sequence[str]] = list  # what tuning counts n-grams of, given the tokens
+    ordering: "Ordering | None" = None  # if its phrases read text in the target's order
 
     def search(self, lattice: Lattice, count: int, explain: bool) -> list[Translation]:
         """From one to `count` translations of a lattice, best first. `explain` adds their features and segments."""
         found = self._decode(lattice, max(count, _LIST_SIZE) if self.rerank else count)
         costs = self._features(found) @ self._vector(self.feature_names(lattice)) if self.rerank else found.paths.costs
         table = self._features(found) if explain else None
+        structure = lattice.layout.structure() if explain and lattice.layout else Structure()
         translations, explained = [], {}  # the paths of a list share most of their phrases
         for path in np.argsort(costs, kind="stable")[:count].tolist():
             text = self.target.join(found.words(path))
@@ -58,7 +65,7 @@ class PhrasalSystem:
                     if (key := (*phrase.arcs, *phrase.words)) not in explained:
                         explained[key] = self._segment(lattice, phrase)
                     segments.append(explained[key])
-                translation = translation._replace(features=values, segments=segments)
+                translation = translation._replace(features=values, segments=segments, structure=structure)
             translations.append(translation)
         return translations
 
@@ -104,11 +111,20 @@ class PhrasalSystem:
 
     def _segment(self, lattice: Lattice, phrase: Phrase) -> Segment:
         arcs = [lattice.arc(n) for n in phrase.arcs]
-        start, end = arcs[0].start, arcs[-1].end
+        states = arcs[0].start, arcs[-1].end
+        places = lattice.covered(*states)
+        # A marker has no tokens, and stands at the end of those said before it.
+        start = places[0] if places else max(lattice.covered(0, states[0]), default=-1) + 1
+        end = places[-1] + 1 if places else start
         origins = [_NOTES[arc.kind] for arc in arcs if arc.kind in _NOTES]
         origins += [lattice.describe(origin) for arc in arcs for origin in arc.origins]
-        source, pivot = self.source.join(lattice.source[start:end]), " ".join(w for arc in arcs for w in arc.words)
-        return Segment(start, end, source, pivot, self.target.join(phrase.words), list(dict.fromkeys(origins)))
+        source, pivot = (
+            self.source.join([lattice.tokens[at] for at in places]),
+            " ".join(w for arc in arcs for w in arc.words),
+        )
+        return Segment(
+            start, end, source, pivot, self.target.join(phrase.words), list(dict.fromkeys(origins)), places, states
+        )
 
 
 def sentence_stages(source: Language, symbols: Symbols, sentence: str) -> Stages:

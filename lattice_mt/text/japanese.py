@@ -2,6 +2,7 @@
 
 import threading
 import unicodedata
+import weakref
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -17,17 +18,29 @@ _ODD_WIDTH = regex.compile("[０-９Ａ-Ｚａ-ｚ｡-ﾟ]+")
 _WHOLE = regex.compile(rf"((?a:{generic.ADDRESS})|[0-9]+(?:[.,:/][0-9]+)*)")
 _SPACED = regex.compile(r"[[\p{L}\p{M}\p{N}]--[\p{Han}\p{Hiragana}\p{Katakana}ー]]", regex.V1)
 _local = threading.local()
+_spare: list[Any] = []  # the taggers of threads that have ended
+
+
+class _Loan:
+    """A tagger, for as long as its thread lives. fugashi never unmaps its dictionary, so it is then lent again."""
+
+    def __init__(self) -> None:
+        try:
+            self.tagger = _spare.pop()
+        except IndexError:
+            import fugashi
+            import unidic_lite
+
+            folder = Path(unidic_lite.DICDIR)
+            self.tagger = fugashi.Tagger(f'-d "{folder}" -r "{folder / "mecabrc"}" -Owakati')
+        weakref.finalize(self, _spare.append, self.tagger)
 
 
 def tagger() -> Any:
     """This thread's fugashi tagger."""
-    if not hasattr(_local, "tagger"):
-        import fugashi
-        import unidic_lite
-
-        folder = Path(unidic_lite.DICDIR)
-        _local.tagger = fugashi.Tagger(f'-d "{folder}" -r "{folder / "mecabrc"}" -Owakati')
-    return _local.tagger
+    if not hasattr(_local, "loan"):
+        _local.loan = _Loan()
+    return _local.loan.tagger
 
 
 def is_listed(word: str, origin: str | None = None) -> bool:

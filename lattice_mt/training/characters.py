@@ -17,6 +17,7 @@ from lattice_mt.align.documents.paired import pair
 from lattice_mt.align.documents.pairing import Settings, learn_band_model, straight_bands
 from lattice_mt.align.documents.pieces import link_pieces
 from lattice_mt.align.links import Links
+from lattice_mt.align.words.symmetrize import USUAL_RULE
 from lattice_mt.decode.options import Pruning
 from lattice_mt.errors import InputError
 from lattice_mt.model import weights
@@ -51,6 +52,7 @@ class CharacterRecipe(Recipe):
     corpus: Sequence[str | Path] = ()
     documents: Sequence[str | Path] = ()  # JSON Lines files, or two folders
     settings: Settings = SETTINGS
+    symmetrize: str = USUAL_RULE
     order: int = 9
     limits: PhraseLimits = LIMITS
     pruning: Pruning = PRUNING

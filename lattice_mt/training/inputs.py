@@ -25,7 +25,7 @@ from lattice_mt.text.packing import PackedPairs, pack_pairs
 from lattice_mt.text.pairs import Pair, stream_pairs
 from lattice_mt.training.recipe import Recipe
 
-_OUR_LICENCE = "MIT (part of lattice-mt, model-written)"
+OUR_LICENCE = "MIT (part of lattice-mt, model-written)"
 
 
 def record_input(
@@ -65,22 +65,22 @@ def read_dictionaries(recipe: Recipe, folder: Folder) -> list[Dictionary]:
         licence = recipe.licences.get(path.name, "")  # the path may be an archive's, or a folder's
         record_input(recipe, folder, "dictionary", files, dictionaries[-1].summary(), licence)
     if core := read_core(source, via) if via and recipe.core else None:
-        record_input(recipe, folder, "dictionary", [core.path], core.summary(), _OUR_LICENCE)
+        record_input(recipe, folder, "dictionary", [core.path], core.summary(), OUR_LICENCE)
         dictionaries.insert(0, core)
     if via and not any(one.leads_from(source) and one.leads_to(via) for one in dictionaries):
         raise InputError(f"a pivot model needs a {source}-{via} dictionary; give one with --dict")
     return dictionaries
 
 
-def read_rules(recipe: Recipe, folder: Folder) -> str:
+def read_rules(recipe: Recipe, folder: Folder, with_ours: bool = True) -> str:
     """The text of the pivot rules, checked."""
     if not recipe.via:
         return ""
     path = Path(recipe.rules or shipped(f"grammars/pivot/{pair_name(recipe.source, recipe.via)}.rules"))
-    if not (recipe.rules or path.exists()):
+    if not (recipe.rules or (with_ours and path.exists())):
         return ""
     book = read_rulebook(path, language(recipe.source), Symbols(), recipe.encoding if recipe.rules else None)
-    record_input(recipe, folder, "rules", [path], f"{len(book.lines)} lines", "" if recipe.rules else _OUR_LICENCE)
+    record_input(recipe, folder, "rules", [path], f"{len(book.lines)} lines", "" if recipe.rules else OUR_LICENCE)
     return "\n".join(book.lines) + "\n"
 
 

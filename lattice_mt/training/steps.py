@@ -32,23 +32,35 @@ _SENTENCES_AT_ONCE = 2000
 def tokenize_pairs(
     pairs: PackedPairs, source: Language, target: Language, threads: Threads, limit: int = MAX_PAIR_TOKENS
 ) -> tuple[Sentences, Sentences]:
-    left = _tokenize_all(pairs.source, source.lookup_form, source.code, threads)
-    right = _tokenize_all(pairs.target, target.tokenize, target.code, threads)
+    """The pairs that have from 1 to `limit` tokens on each side."""
+    left, right, usable = tokenize_all_pairs(pairs, source, target, threads, limit)
+    return left.select(usable), right.select(usable)
+
+
+def tokenize_all_pairs(
+    pairs: PackedPairs, source: Language, target: Language, threads: Threads, limit: int = MAX_PAIR_TOKENS
+) -> tuple[Sentences, Sentences, np.ndarray]:
+    """Both sides of every pair, and whether each pair has from 1 to `limit` tokens on both."""
+    left = tokenize_all(pairs.source, source.lookup_form, f"tokenizing {source.code}", threads)
+    right = tokenize_all(pairs.target, target.tokenize, f"tokenizing {target.code}", threads)
     usable = (np.minimum(left.lengths, right.lengths) > 0) & (np.maximum(left.lengths, right.lengths) <= limit)
     if not usable.any():
         raise InputError(f"no pair has from 1 to {limit} tokens a side; split the corpus into sentences")
     if not usable.all():
         message = "skipped %d pairs that have no tokens, or over %d, on one side (the first is line %d)"
         log.warning(message, (~usable).sum(), limit, pairs.lines[np.argmin(usable)])
-    return left.select(usable), right.select(usable)
+    return left, right, usable
 
 
-def _tokenize_all(texts: Sequence[str], tokenize: Callable[[str], list[str]], code: str, threads: Threads) -> Sentences:
+def tokenize_all(
+    texts: Sequence[str], tokenize: Callable[[str], list[str]], name: str, threads: Threads, known: Sequence[str] = ()
+) -> Sentences:
+    """On all cores, with `name` for the progress bar. The `known` words get the first ids."""
     starts = range(0, len(texts), _SENTENCES_AT_ONCE)
     chunks = (texts[start : start + _SENTENCES_AT_ONCE] for start in starts)
     parts = in_processes(partial(_tokenize, tokenize), chunks, threads, group=1)
-    numbering = Numbering()
-    for part in track(parts, f"tokenizing {code}", len(starts)):
+    numbering = Numbering(known)
+    for part in track(parts, name, len(starts)):
         numbering.add_all(part)
     return numbering.finish()
 

@@ -82,7 +82,17 @@ def test_a_binary_model_reranks(cli, tmp_path):
     assert [Translator.load(tmp_path / name).translate("cat") for name in ("plain", "reranked")] == ["猫", "ニャン"]
 
 
-def test_a_model_goes_to_moses_and_back(cli, model, tmp_path):
+def test_an_ordered_model_goes_to_moses_and_back_with_its_grammar(cli, model, tmp_path):
+    assert "lattice-mt order --model" in cli("export", "--model", model, "--moses", tmp_path / "moses").err
+    ordered = cli("order", "--model", model, "He likes my books.").out
+    assert ordered == "he &lt;topic&gt; i of book &lt;object&gt; like .\n"
+    assert "\nhe &lt;topic&gt; ||| 彼 は |||" in (tmp_path / "moses/phrase-table").read_text("utf-8")
+    cli("import", "--from", "en", "--to", "ja", "--moses", tmp_path / "moses/moses.ini", "--out", tmp_path / "back")
+    assert Translator.load(tmp_path / "back").translate("he likes my book .") == "彼 は 私 の 本 が 好き です 。"
+
+
+def test_a_model_goes_to_moses_and_back(cli, tmp_path):
+    cli(*EN_JA, "--corpus", STARTER, "--orders", 0, "--out", model := tmp_path / "model")
     assert cli("export", "--model", model, "--moses", tmp_path / "moses").status == 0
     cli("import", "--from", "en", "--to", "ja", "--moses", tmp_path / "moses/moses.ini", "--out", tmp_path / "back")
     one, other = (Translator.load(folder).nbest("he likes my book .", 1)[0] for folder in (model, tmp_path / "back"))
@@ -158,9 +168,9 @@ def test_a_folder_with_other_files_is_not_replaced(cli, model):
     [
         ("lm.arcs.npy", lambda data: data[:-1], "lm.arcs.npy: .* cut short"),
         ("phrases.pairs.npy", lambda data: data[:-4] + b"oops", "phrases.pairs.npy: .* altered"),
-        ("model.json", lambda data: data.replace(b'"format": 1', b'"format": 99'), "format 99"),
+        ("model.json", lambda data: data.replace(b'"format": 2', b'"format": 99'), "format 99"),
         ("model.json", lambda data: data[:50], "model.json"),
-        ("model.json", lambda data: data.replace(b'"distortion_limit": 12', b'"distortion_limit": 999'), "distortion"),
+        ("model.json", lambda data: data.replace(b'"distortion_limit": 0', b'"distortion_limit": 999'), "distortion"),
     ],
 )
 def test_a_damaged_model_is_refused_by_name(pivot_model, tmp_path, name, change, cause):

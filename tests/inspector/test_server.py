@@ -36,6 +36,9 @@ def test_every_stage_is_drawn_and_tied_to_the_output(server, system):
         _, answer = server.ask("/api/translate", question | {"stage": stage})
         groups = list(ElementTree.fromstring(answer["svg"]).iter())
         assert {group.get("data-arc") for group in groups} - {None} == set(answer["arcs"])
+        if stage == "structure":
+            assert "nsubj PRON.Person" in answer["svg"] and "place obj -&gt; object" in answer["svg"]
+            continue
         tied = {int(group.get("data-segment")) for group in groups if group.get("data-segment")}
         assert tied == set(range(len(first["nbest"][0]["segments"]))) if stage in (first["stage"], "output") else tied
 

@@ -10,8 +10,13 @@ VIETNAMESE, JAPANESE = "Hôm qua tôi đã mua một quyển sách mới.", "私
 
 
 @pytest.fixture(scope="module")
-def pivot(pivot_model):
-    return Translator.load(pivot_model)
+def unordered(unordered_model):
+    return Translator.load(unordered_model)
+
+
+@pytest.fixture(scope="module", params=["pivot_model", "unordered_model"])
+def pivot(request):
+    return Translator.load(request.getfixturevalue(request.param))
 
 
 @pytest.fixture(scope="module")
@@ -29,29 +34,29 @@ def words_over(translation, start, end):
 
 
 @pytest.mark.parametrize("stage", ["dictionary", "rules", "expanded", "pruned"])
-def test_any_arc_can_be_pinned(pivot, stage):
-    lattice = pivot.lattice(VIETNAMESE, stage)
+def test_any_arc_can_be_pinned(unordered, stage):
+    lattice = unordered.lattice(VIETNAMESE, stage)
     for arc in random.Random(0).choices([arc for arc in lattice.list_arcs() if arc.words], k=15):
         source, words = " ".join(lattice.source[arc.start : arc.end]), " ".join(arc.words)
-        found = steered(pivot, VIETNAMESE, (source, words, "pin"))
+        found = steered(unordered, VIETNAMESE, (source, words, "pin"))
         assert f" {words} ".lower() in words_over(found, arc.start, arc.end).lower()
         assert any(origin.startswith("glossary: pin") for part in found.segments for origin in part.origins)
 
 
-def test_no_later_step_brings_a_forbidden_arc_back(pivot):
-    assert " bought " in words_over(steered(pivot, VIETNAMESE), 4, 5)
-    stages = pivot.with_glossary([Edit("MUA", "bought", "forbid")]).stages(VIETNAMESE)
+def test_no_later_step_brings_a_forbidden_arc_back(unordered):
+    assert " bought " in words_over(steered(unordered, VIETNAMESE), 4, 5)
+    stages = unordered.with_glossary([Edit("MUA", "bought", "forbid")]).stages(VIETNAMESE)
     assert not any(
         "bought" in arc.words for lattice in stages.values() for arc in lattice.list_arcs() if arc.start <= 4 < arc.end
     )
-    assert " bought " in words_over(steered(pivot, VIETNAMESE), 4, 5)
+    assert " bought " in words_over(steered(unordered, VIETNAMESE), 4, 5)
 
 
-def test_a_new_entry_is_inflected_like_any_other(pivot):
-    stages = pivot.with_glossary([Edit("mua", "Write", "entry")]).stages(VIETNAMESE)
+def test_a_new_entry_is_inflected_like_any_other(unordered):
+    stages = unordered.with_glossary([Edit("mua", "Write", "entry")]).stages(VIETNAMESE)
     assert ["wrote"] in [arc.words for arc in stages["inflected"].list_arcs() if arc.start == 4]
-    assert "猫" in steered(pivot, "Tôi thích xyzzy.", ("xyzzy", "cat", "entry")).text
-    assert "ザジー" in steered(pivot, "Tôi thích xyzzy.", ("xyzzy", "ザジー", "entry")).text
+    assert "猫" in steered(unordered, "Tôi thích xyzzy.", ("xyzzy", "cat", "entry")).text
+    assert "ザジー" in steered(unordered, "Tôi thích xyzzy.", ("xyzzy", "ザジー", "entry")).text
 
 
 def test_output_words_can_be_forbidden(pivot):

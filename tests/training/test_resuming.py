@@ -42,7 +42,8 @@ def commands(tmp_path, cipher, monkeypatch):
         (tmp_path / name).write_text(text, "utf-8")
     options = {
         "words": "--from en --to ja --corpus corpus --dev dev --rounds 1",
-        "pivot": "--from vi --via en --to ja --corpus corpus --dict dictionary --no-core",
+        "pivot": "--from vi --via en --to ja --corpus corpus --dict dictionary --no-core --orders 0",
+        "ordered": "--from vi --via en --to ja --corpus corpus --dict dictionary --no-core",
         "characters": "--from ja --to ko --unit char --corpus characters --no-lexical-reordering",
         "documents": "--from ja --to ko --unit char --documents d.jsonl --iterations 3",
     }
@@ -76,7 +77,9 @@ def saved(tmp_path):
     return {file.name: file.read_bytes() for file in (tmp_path / "models/m").iterdir()}
 
 
-@pytest.mark.parametrize(("kind", "stages"), [("words", 5), ("pivot", 5), ("characters", 4), ("documents", 3)])
+@pytest.mark.parametrize(
+    ("kind", "stages"), [("words", 5), ("pivot", 5), ("ordered", 5), ("characters", 4), ("documents", 3)]
+)
 def test_a_run_stopped_at_every_stage_gives_the_same_model(cli, commands, tmp_path, kind, stages):
     assert cli(*commands[kind]).status == 0
     whole = saved(tmp_path)
@@ -98,6 +101,8 @@ def test_a_run_stopped_at_every_stage_gives_the_same_model(cli, commands, tmp_pa
         ("words", "dev", 4),
         ("words", "--licence corpus=MIT", 4),
         ("pivot", "dictionary", 4),
+        ("ordered", "dictionary", 4),
+        ("ordered", "--orders 2", 4),
         ("pivot", "--preset paper", 4),
         ("characters", "--symmetrize intersect", 1),
         ("documents", "--band-power 0.7", 0),

@@ -6,9 +6,9 @@
 
 import pynini
 
-from lattice_mt.fst.drawing import lattices, machines
+from lattice_mt.fst.drawing import lattices, machines, structures
 from lattice_mt.fst.drawing.graphviz import to_png
-from lattice_mt.fst.drawing.shapes import Picture, to_svg
+from lattice_mt.fst.drawing.shapes import Picture, stacked, to_svg
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.fst.machine import Machine, as_lattice, spell_out
 
@@ -18,12 +18,16 @@ FORMATS = ("svg", "png", "dot")
 def draw_lattice(lattice: Lattice, file_format: str, most: int | None = None) -> bytes:
     """A picture of a lattice, as the bytes of a dot, svg or png file.
 
-    `most` is how many arcs may be shown. By default it suits the length of the sentence.
+    `most` is how many arcs may be shown. By default it suits the length of the sentence. A lattice that was put in
+    order has its sentence's structure above it, except in dot.
     """
     shown = lattices.choose(lattice, most)
     if file_format == "dot":
         return lattices.to_dot(lattice, shown).encode()
-    return _written(lattices.lay_out(lattice, shown), file_format)
+    picture = lattices.lay_out(lattice, shown)
+    if lattice.layout:
+        picture = stacked(structures.lay_out(lattice.layout.structure()), picture)
+    return _written(picture, file_format)
 
 
 def draw_machine(machine: Machine | pynini.Fst, file_format: str, states: int = machines.STATES) -> bytes:

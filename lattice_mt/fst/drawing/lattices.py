@@ -111,7 +111,7 @@ def lay_out(
     shapes: list[Shape] = [Curve(line((x, _STATES_Y), (x, y)), Pen("rail")) for x, y in zip(xs, depths, strict=True)]
     for card, top in reversed(list(zip(shown.cards, tops, strict=True))):
         shapes += _card(card, xs[card.start], xs[card.end], top, shown.best, marks)
-    shapes += source_row(source, xs)
+    shapes += source_row(source, xs, lattice.layout.labelled if lattice.layout else range(len(source)))
     for state, x in enumerate(xs):
         if state == len(lattice.source):
             shapes.append(circle(x, _STATES_Y, 11.5, Pen("faint"), "paper"))
@@ -130,13 +130,13 @@ def columns(needs: Sequence[tuple[int, int, float]], size: int) -> list[float]:
     return (MARGIN + 10 + np.append(0, np.ceil(widths).cumsum())).tolist()
 
 
-def source_row(source: Sequence[str], xs: Sequence[float]) -> Iterator[Shape]:
-    """The shapes of the source tokens, each between two of the places `xs`."""
+def source_row(source: Sequence[str], xs: Sequence[float], places: Sequence[int]) -> Iterator[Shape]:
+    """The shapes of the source tokens, each between two of the `xs`. `places` are theirs in the sentence."""
     for at, token in enumerate(source):
         if token:
             back = Box(xs[at] + 2, MARGIN - 4, xs[at + 1] - xs[at] - 4, 26, None, "wash")
             word = Text((xs[at] + xs[at + 1]) / 2, MARGIN + 14, token, 15, anchor="middle")
-            yield Group([back, word], {"class": "token", "data-token": at})
+            yield Group([back, word], {"class": "token", "data-token": places[at]})
 
 
 def to_dot(lattice: Lattice, shown: Shown) -> str:

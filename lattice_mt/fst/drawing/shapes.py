@@ -124,6 +124,20 @@ def with_legend(picture: Picture, legend: Mapping[str, Pen], note: str = "") -> 
     return Picture(width, y + MARGIN, shapes, picture.title)
 
 
+def stacked(top: Picture, bottom: Picture) -> Picture:
+    """One picture above another, under the title of the second."""
+
+    def lowered(shape: Shape) -> Shape:
+        if isinstance(shape, Group):
+            return shape._replace(shapes=[lowered(member) for member in shape.shapes])
+        if isinstance(shape, Curve):
+            return shape._replace(points=[(x, y + top.height) for x, y in shape.points])
+        return shape._replace(y=shape.y + top.height)
+
+    shapes = [*top.shapes, *map(lowered, bottom.shapes)]
+    return Picture(max(top.width, bottom.width), top.height + bottom.height, shapes, bottom.title)
+
+
 def to_svg(picture: Picture) -> str:
     """A picture as the text of an SVG file."""
     width, height = round(picture.width), round(picture.height)

@@ -6,10 +6,7 @@ function light(target) {
   const pointed = target?.closest?.("[data-segment], [data-token]");
   const scope = pointed?.closest("[data-scope]");
   if (!scope) return;
-  const covers = (word, token) => {
-    const [start, end] = word.dataset.span.split(" ").map(Number);
-    return start <= token.dataset.token && token.dataset.token < end;
-  };
+  const covers = (word, token) => word.dataset.places.split(" ").includes(token.dataset.token);
   const word = [...scope.querySelectorAll(".output [data-segment]")].find((word) =>
     "token" in pointed.dataset ? covers(word, pointed) : word.dataset.segment === pointed.dataset.segment,
   );

@@ -12,9 +12,12 @@ const CAPTIONS = {
   dictionary: "Each headword's glosses.",
   inflected: "The glosses, with their inflected forms.",
   rules: "With the arcs that grammar rules add.",
+  structure: "The dependency tree, and where the order grammar puts each word.",
+  ordered: "The arcs along a few orders of the sentence, with their markers.",
+  conjugated: "With predicates that the target's grammar conjugates. This lattice is searched.",
   expanded: "With neighbours reordered as the corpus has them.",
   fluent: "Weighed by the pivot language model, which may add function words.",
-  pruned: "The lattice that is searched.",
+  pruned: "Determinized, and without the arcs that are far from the best path.",
   words: "What the analyzer knows of each word.",
   tables: "Every table row that fits.",
   joined: "The characters, and the tables' pieces beside them.",
@@ -92,8 +95,9 @@ export function translateView(about) {
 function outputWords({ pieces = [], nbest, pick }) {
   const segments = nbest[pick]?.segments ?? [];
   const word = (text, number, attributes) => {
-    const { start, end } = segments[number];
-    return make("span", { ...attributes, "data-segment": number, "data-span": `${start} ${end}` }, text);
+    const { start, end, places } = segments[number];
+    const own = places.length ? places : Array.from({ length: end - start }, (_, n) => start + n);
+    return make("span", { ...attributes, "data-segment": number, "data-places": own.join(" ") }, text);
   };
   const silent = [...segments.keys()].filter((number) => !pieces.some((piece) => piece[1] === number));
   return [

@@ -13,12 +13,10 @@ import numpy as np
 from lattice_mt.dictionary.glossary import Edit
 from lattice_mt.dictionary.glosses import DROP
 from lattice_mt.errors import InputError
-from lattice_mt.fst.lattice import MAX_ARC_WORDS, MAX_ORIGINS, Arc, Kind, Lattice
+from lattice_mt.fst.lattice import MAX_ARC_WORDS, MAX_ORIGINS, USERS_ORIGINS, Arc, Kind, Lattice
 from lattice_mt.systems.pivot.tags import NOUN
 from lattice_mt.systems.translation import Cascaded, Stages, pick_stage
 from lattice_mt.text.languages import Language, share_in
-
-_FIRST_ORIGIN = 1 << 30  # above any system's own
 
 
 class Match(NamedTuple):
@@ -40,30 +38,42 @@ def through_cascade(stages: Cascaded, matches: list[Match], target: Language) ->
     first = pick_stage(done)
 
     def describe(origin: int) -> str:
-        if origin < _FIRST_ORIGIN:
+        if origin < USERS_ORIGINS:
             return first.describe(origin)
-        edit = matches[origin - _FIRST_ORIGIN].edit
+        edit = matches[origin - USERS_ORIGINS].edit
         return f"glossary: {edit.action} {edit.source} → {edit.words}"
 
     lattice = replace(edited(first, matches, target, traced=True), describe=describe)
     done[list(done)[-1]] = lattice = priced(lattice, stages.weights)
     for name, step in stages.steps.items():
         built = step(lattice)
+        if built.layout:  # the steps from here on only move and conjugate the words that they are given
+            done[name] = lattice = built
+            continue
         kept = _unforbidden(built, matches)
-        for number, match in enumerate(matches, _FIRST_ORIGIN):
+        for number, match in enumerate(matches, USERS_ORIGINS):
             if not match.settles:
                 continue
             for n in _overlapping(built, match):
                 kept[n] &= number in built.arcs["origins"][n] and _has(built, n, match.words)
         done[name] = lattice = _connected(built.select(np.flatnonzero(kept)), matches, lattice)
-    return done
+    return Cascaded(done, {}, stages.weights, stages.skipped)
+
+
+def in_states(lattice: Lattice, matches: Iterable[Match]) -> Iterator[Match]:
+    """Each match with the states of an arc over just its tokens, if the lattice has one."""
+    spans = dict.fromkeys(lattice.arcs[["start", "end"]].tolist())
+    for match in matches:
+        own = (span for span in spans if lattice.covered(*span) == list(range(match.start, match.end)))
+        if span := next(own, None) if lattice.layout else match[:2]:
+            yield Match(span[0], span[1], match.edit)
 
 
 def edited(lattice: Lattice, matches: Sequence[Match], target: Language, traced: bool) -> Lattice:
-    """A `traced` lattice is in a pivot language, and the arc of match `n` gains the origin `_FIRST_ORIGIN + n`."""
+    """A `traced` lattice is in a pivot language, and the arc of match `n` gains the origin `USERS_ORIGINS + n`."""
     lattice = lattice.select(np.arange(len(lattice)))  # a copy
     kept, added = _unforbidden(lattice, matches), list[Arc]()
-    for number, match in enumerate(matches, _FIRST_ORIGIN):
+    for number, match in enumerate(matches, USERS_ORIGINS):
         near = _overlapping(lattice, match)
         twins = [n for n in near if (lattice.arcs["start"][n], lattice.arcs["end"][n]) == match[:2]]
         pinned = [n for n in twins if match.edit.action == "pin" and _spelled(lattice, n) == match.words]

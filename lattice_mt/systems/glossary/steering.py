@@ -13,9 +13,9 @@ from lattice_mt.dictionary.glosses import DROP
 from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.grammar.mistakes import suggestion
-from lattice_mt.systems.glossary.editing import Match, edited, priced, through_cascade
+from lattice_mt.systems.glossary.editing import Match, edited, in_states, priced, through_cascade
 from lattice_mt.systems.phrasal import PhrasalSystem
-from lattice_mt.systems.translation import Cascaded, Stages, System, Translation
+from lattice_mt.systems.translation import Cascaded, Segment, Stages, System, Translation
 from lattice_mt.text import characters
 from lattice_mt.text.languages import Language
 
@@ -31,7 +31,7 @@ class Steering:
     def stages(self, system: System, sentence: str) -> Stages:
         stages = system.stages(sentence)
         last = list(stages)[-1]
-        matches = self.matches(system.source, stages[last].source)
+        matches = self.matches(system.source, stages[last].tokens)
         if isinstance(stages, Cascaded):
             return through_cascade(stages, matches, system.target) if matches else stages
         if not (matches or self.weights):
@@ -43,7 +43,7 @@ class Steering:
 
     def search(self, system: System, lattice: Lattice, count: int, explain: bool) -> list[Translation]:
         """Phrases and runs of short arcs can spell forbidden words too, so outputs that have them are passed over."""
-        bans = [match for match in self.matches(system.source, lattice.source) if match.edit.action == "forbid"]
+        bans = [match for match in self.matches(system.source, lattice.tokens) if match.edit.action == "forbid"]
         if not bans:
             return system.search(lattice, count, explain)
         for depth in (count, *(depth for depth in _DEPTHS if depth > count)):
@@ -52,9 +52,11 @@ class Steering:
                 return allowed[:count]
         copies = []  # with nothing else to say, the source is copied
         for ban in (ban for ban in bans if _writes(found[0], ban)):
-            text = system.source.join(lattice.source[ban.start : ban.end])
+            text = system.source.join(lattice.tokens[ban.start : ban.end])
             copies.append(ban._replace(edit=Edit(text, DROP if _contains(text, ban.words) else text)))
-        return system.search(edited(lattice, _apart(copies), system.target, traced=False), count, explain)
+        return system.search(
+            edited(lattice, list(in_states(lattice, _apart(copies))), system.target, traced=False), count, explain
+        )
 
     def matches(self, source: Language, tokens: Sequence[str]) -> list[Match]:
         """Of terms and pins that overlap, the leftmost and then the longest wins. It also overrules a ban."""
@@ -128,14 +130,18 @@ def _apart(matches: Iterable[Match]) -> list[Match]:
     return kept
 
 
+def _touches(part: Segment, ban: Match) -> bool:
+    return any(ban.start <= at < ban.end for at in part.places or range(part.start, part.end))
+
+
 def _writes(translation: Translation, ban: Match) -> bool:
-    parts = [part for part in translation.segments if part.start < ban.end and ban.start < part.end]
+    parts = [part for part in translation.segments if _touches(part, ban)]
     return _contains(" ".join(part.target for part in parts), ban.words)
 
 
 def _reads(translation: Translation, ban: Match) -> bool:
     """For a ban on one token, every arc that could break it has gone already."""
-    parts = sorted(part for part in translation.segments if part.start < ban.end and ban.start < part.end)
+    parts = sorted(part for part in translation.segments if _touches(part, ban))
     read = " ".join(word for part in parts for word in part.pivot.split())
     return ban.end - ban.start > 1 and f" {ban.edit.words} ".lower() in f" {read} ".lower()
 

@@ -11,6 +11,8 @@ from lattice_mt.dictionary.merge import Merged
 from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import Arc, Lattice
 from lattice_mt.fst.optimize import determinize_and_prune
+from lattice_mt.systems.order.features import NAMES as ORDER_FEATURES
+from lattice_mt.systems.order.stages import Ordering
 from lattice_mt.systems.pivot import bridges, features
 from lattice_mt.systems.pivot.expand import MAX_PATH_LENGTH, Expansion, expand
 from lattice_mt.systems.pivot.fluency import PivotModel, weigh_by_fluency
@@ -36,11 +38,12 @@ class Method(NamedTuple):
     function_words: bool = False  # the paper's second key
     fluency_beam: int = 6  # histories of the pivot language model at each state; 0 leaves that model out
     margin: float = 6.0  # arcs on no path within this of the best are pruned
+    orders: int = 4  # in a lattice, where there are grammars of order; with 0, the search reorders instead
 
 
 PRESETS = {
     "best": Method(),
-    "fast": Method(split_words=False, respell=False, path_length=1, fluency_beam=0, margin=3.0),
+    "fast": Method(split_words=False, respell=False, path_length=1, fluency_beam=0, margin=3.0, orders=1),
     "paper": Method(
         split_words=False,
         respell=False,
@@ -50,6 +53,7 @@ PRESETS = {
         function_words=True,
         fluency_beam=0,
         margin=8.0,
+        orders=0,
     ),
 }
 
@@ -66,6 +70,7 @@ class Cascade:
     index: PhraseIndex | None = None
     fluency: PivotModel | None = None
     katakana: Callable[[str], tuple[str, bool]] | None = None
+    ordering: Ordering | None = None
 
     def __post_init__(self) -> None:
         method = self.method
@@ -74,19 +79,23 @@ class Cascade:
 
     def stages(self, sentence: str) -> Stages:
         """A sentence's lattice after each step that the method runs, by the step's name."""
-        method, weights = self.method, self._vector
+        method, weights = self.method, self._vector[: len(features.NAMES)]
         text = segment(sentence, self.source, self.dictionary, method.split_words, method.respell)
         lattice = replace(look_up(text, self.dictionary), describe=self._describe)
         lattice = lattice.with_arcs(self._other_arcs(text, lattice))
         lattice.arcs["cost"] = lattice.features @ weights
         steps: dict[str, Callable[[Lattice], Lattice]] = {}
-        if self.forms and method.inflect:
+        # In order, endings are markers, and only a user's rules have a use for English forms.
+        if self.forms and method.inflect and (self.rulebook or not self.ordering):
             steps["inflected"] = partial(inflect, forms=self.forms, weights=weights)
         if self.rulebook and method.rules:
             first = len(self.dictionary.candidates)
             steps["rules"] = partial(
                 apply_rules, keys=text.keys, book=self.rulebook, weights=weights, first_origin=first
             )
+        if self.ordering:
+            weights = self._vector
+            steps["ordered"] = self.ordering.ordering(weights)
         if self.index and method.path_length > 1:
             expansion = Expansion(method.path_length, method.function_words)
             steps["expanded"] = partial(expand, index=self.index, expansion=expansion, weights=weights)
@@ -95,11 +104,13 @@ class Cascade:
                 weigh_by_fluency, model=self.fluency, weights=weights, beam=method.fluency_beam, margin=method.margin
             )
         steps["pruned"] = partial(determinize_and_prune, margin=method.margin)
-        return Cascaded({"segments": text.to_lattice(), "dictionary": lattice}, steps, self.weights)
+        steps |= self.ordering.conjugating(weights) if self.ordering else {}
+        skipped = dict.fromkeys(("inflected", "rules"), "dictionary") if self.ordering else {}
+        return Cascaded({"segments": text.to_lattice(), "dictionary": lattice}, steps, self.weights, skipped)
 
     @cached_property
     def _vector(self) -> np.ndarray:
-        return np.array([self.weights.get(name, 0.0) for name in features.NAMES], np.float32)
+        return np.array([self.weights.get(name, 0.0) for name in (*features.NAMES, *ORDER_FEATURES)], np.float32)
 
     def _other_arcs(self, text: Segmented, lattice: Lattice) -> Iterator[Arc]:
         plain = [*untranslated(text, self.pivot, self.dictionary), *names(text, lattice)]

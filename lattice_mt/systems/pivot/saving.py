@@ -4,6 +4,7 @@ from lattice_mt.decode.decoder import Decoder
 from lattice_mt.dictionary.merge import Merged, PlainSpellings
 from lattice_mt.lm.acceptor import Acceptor
 from lattice_mt.model.folder import Folder
+from lattice_mt.systems.order.stages import Ordering, load_ordering
 from lattice_mt.systems.phrasal import load_decoder, save_decoder
 from lattice_mt.systems.pivot.cascade import Cascade, Method
 from lattice_mt.systems.pivot.fluency import PivotModel
@@ -29,13 +30,15 @@ def save_cascade(cascade: Cascade, rules: str, katakana: Decoder | None, folder:
     folder.manifest |= {
         "via": cascade.pivot.code,
         "dictionary": {"names": list(dictionary.names), "corpus words": dictionary.corpus_words},
-        "method": cascade.method._asdict(),
+        "method": {name: value for name, value in cascade.method._asdict().items() if name != "orders"},
         "lattice_weights": cascade.weights,
     }
 
 
-def load_cascade(folder: Folder) -> Cascade:
-    """The cascade that `save_cascade` saved, with its rules read again."""
+def load_cascade(folder: Folder, ordering: Ordering | None = None) -> Cascade:
+    """The cascade that `save_cascade` saved, with its rules read again. An `ordering` saves loading that again."""
+    if "order" in folder.manifest and not ordering:
+        ordering = load_ordering(folder, load_decoder(folder).table)
     manifest, words, rules = folder.manifest, folder.symbols("dictionary.words"), folder.path / "pivot.rules"
     source, pivot = language(manifest["source"]), language(manifest["via"])
     plain = PlainSpellings(
@@ -65,4 +68,5 @@ def load_cascade(folder: Folder) -> Cascade:
             folder.arrays("pivot.lm", Acceptor), folder.array("pivot.lm_ids"), folder.array("pivot.function_words")
         ),
         transliterator(load_decoder(folder, "katakana.")) if (folder.path / "katakana.lm.arcs.npy").exists() else None,
+        ordering,
     )

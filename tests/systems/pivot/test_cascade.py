@@ -16,14 +16,14 @@ ECONOMY = "Kinh tế thế giới đang khủng hoảng tài chính"
 PAPERS_WORDS = "kinh tế\teconomy\nthế giới\tworld\nđang\tis\nkhủng hoảng\tcrisis\ntài chính\tfinancial\n"
 
 
-@pytest.fixture(scope="module")
-def translator(pivot_model):
-    return Translator.load(pivot_model)
+@pytest.fixture(scope="module", params=["pivot_model", "unordered_model"])
+def translator(request):
+    return Translator.load(request.getfixturevalue(request.param))
 
 
 @pytest.fixture(scope="module")
-def cascade(pivot_model):
-    return load_cascade(open_folder(pivot_model))
+def cascade(unordered_model):
+    return load_cascade(open_folder(unordered_model))
 
 
 def offered(lattice):
@@ -155,8 +155,8 @@ def test_no_text_makes_the_cascade_fail(translator):
     ]
     for _ in range(300):
         text = " ".join(chance.choices(pieces, k=chance.randint(1, 12)))
-        segments = sorted(translator.nbest(text, 1)[0].segments)
-        assert [part.start for part in segments] == [0, *(part.end for part in segments)][:-1]
+        places = sorted(at for part in translator.nbest(text, 1)[0].segments for at in part.places)
+        assert places == list(range(sum(len(translator.lattice(one).tokens) for one in translator.sentences(text))))
 
 
 def test_a_paragraph_is_translated_sentence_by_sentence(translator):
