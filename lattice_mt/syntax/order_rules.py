@@ -11,7 +11,7 @@ from lattice_mt.fst.lattice import MAX_ARC_WORDS
 from lattice_mt.storage import shipped
 from lattice_mt.syntax.patterns import Descriptions, Pattern
 from lattice_mt.syntax.phrase_rules import PhraseGrammar, PhraseRuleReader
-from lattice_mt.syntax.statements import Statement, WordLists, read_statements, sides, without_costs
+from lattice_mt.syntax.statements import Statement, WordLists, read_statements, sides, without_cost
 from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import Language
 
@@ -77,8 +77,16 @@ def compile_order(lines: Sequence[str], source: Language, path: str | Path) -> O
         if undefined := reader.phrases.undefined():
             name, line = undefined
             raise ValueError(f"{name} is no tag, and no class or rule defines it")
+        if reader.phrases.first_line and not reader.phrases.start:
+            line = reader.phrases.first_line
+            raise ValueError(
+                "this is for rules of structure, but there is no `rule`; for a list of words, use `$NAME =`"
+            )
         if not reader.slots:
             raise ValueError("this is no order grammar; it needs a line such as `slots subject object HEAD`")
+        if circle := reader.phrases.circle():
+            names, line = circle
+            raise ValueError(f"these rules go round in a circle: {names}; give one of them a second item")
         phrases = reader.phrases.finish() if reader.phrases.start else None
     except ValueError as error:
         raise InputError(str(error), path, line) from None
@@ -110,6 +118,8 @@ class _Reader:
 
     def read(self, statement: Statement) -> None:
         line, verb, rest = statement
+        if verb in ("insert", "mirror", "vary") and not rest:
+            raise ValueError(f"`{verb}` needs at least one word after it; a line that goes on with it is indented")
         if verb in self.rules:
             self.rules[verb].append(self._rule(line, verb, rest))
         elif verb in ("class", "rule", "vary"):
@@ -128,6 +138,8 @@ class _Reader:
             self.frames |= dict.fromkeys(parts.split("|"), sentence.split())
         elif verb == "conjugate":
             markers, tags = sides(rest, "->", "conjugate not -> <negative>")
+            if "|" in tags:
+                raise ValueError("a marker has one run of tags; leave out the | after the ->")
             self.conjugation |= {one.words: "".join(_choices(tags)[0].words) for one in _choices(markers)}
         elif verb == "insert":
             self.insertions += rest.replace("|", " ").split()
@@ -160,7 +172,7 @@ class _Reader:
 def _choices(text: str) -> tuple[Choice, ...]:
     choices = []
     for part in text.split("|"):
-        words, cost, _ = without_costs(part.strip())
+        words, cost = without_cost(part.strip())
         if not 0 < len(words.split()) <= MAX_ARC_WORDS or (ITSELF in words.split() and words != ITSELF):
             raise ValueError(f"a choice is from 1 to {MAX_ARC_WORDS} words, or _ alone, or ∅ for nothing")
         choices.append(Choice(tuple(word for word in words.split() if word != _NOTHING), cost))

@@ -18,6 +18,8 @@ from lattice_mt.syntax.trees import ROOT, Parse
 AS_IT_IS = (Choice((ITSELF,), 0.0),)
 _MARKERS = frozenset(("case", "mark", "cc", "det"))
 _SEALED = ("root", OPENER)  # these hang from a closing mark, and nothing may come between them and it
+# A grammar's slots are whole numbers, and the head's is 0. These lie between it and the nearest of those.
+_UNPLACED_LEFT, _SEALED_SLOT, _UNPLACED_RIGHT = -0.75, -0.5, 0.5
 
 
 class Step(NamedTuple):
@@ -115,12 +117,12 @@ def _arrange(parse: Parse, decisions: Sequence[_Decision], moved: dict[int, int]
     parts: dict[int, list[tuple[float, int, int | Step]]] = defaultdict(list)
     for word, (head, relation, decision) in enumerate(zip(parse.heads, parse.relations, decisions, strict=True)):
         if head == ROOT or relation in _SEALED:
-            parts[head].append((-0.5, word, word))
+            parts[head].append((_SEALED_SLOT, word, word))
         elif not decision.slots:  # with no rule, it stays on its side
-            parts[head].append((-0.75 if word < head else 0.5, word, word))
+            parts[head].append((_UNPLACED_LEFT if word < head else _UNPLACED_RIGHT, word, word))
         else:
             slot = moved.get(word, decision.slots[0][0])
-            crosses = (slot < 0) != (word < head)
+            crosses = (slot < 0) != (word < head)  # then it is mirrored, and goes between the head and the others
             rank = word if not crosses else 2 * size - word if slot < 0 else -word
             parts[head].append((slot, rank, word))
         for rule in decision.additions:

@@ -12,6 +12,7 @@ from lattice_mt.syntax.statements import WordLists
 
 # A description has the bit `PLACES * its number + place`. The dependents of a place come one bit after it.
 OWN, HEAD, GRANDHEAD, PLACES = 0, 2, 4, 6
+_LINKS = ("of", "with", "without")
 _TOKEN = re.compile(r'!?(?:by )?(?:"\S[^"]*"(?!\S)|\S+)')
 _RELATIONS, _TAGS = re.compile(r"[a-z][a-z:]*(\|[a-z][a-z:]*)*"), re.compile(r"[A-Z][\w.]*(\|[A-Z][\w.]*)*")
 
@@ -58,8 +59,11 @@ class Descriptions:
     def read(self, text: str) -> Pattern:
         """Raises ValueError for a pattern that is wrongly written."""
         parts: list[tuple[str, list[Test]]] = [("", [])]
-        for token in _TOKEN.findall(text):
-            if token in ("of", "with", "without"):
+        tokens = _TOKEN.findall(text)
+        if tokens and tokens[-1] in _LINKS:
+            raise ValueError(f"`{tokens[-1]}` needs a test after it, such as a relation, a tag or `any`")
+        for token in tokens:
+            if token in _LINKS:
                 parts.append((token, []))
             elif token != "any":
                 parts[-1][1].append(self._test(token))
@@ -68,9 +72,8 @@ class Descriptions:
             place += 2 * (link == "of")
             if place > GRANDHEAD:
                 raise ValueError("a pattern can look up to the head's head, so it has at most two `of`")
-            bit = 1 << PLACES * self.numbers.setdefault(tuple(tests), len(self.numbers)) + place + link.startswith(
-                "with"
-            )
+            number, is_dependent = self.numbers.setdefault(tuple(tests), len(self.numbers)), link.startswith("with")
+            bit = 1 << (PLACES * number + place + is_dependent)
             needs, bars = (needs, bars | bit) if link == "without" else (needs | bit, bars)
         return Pattern(needs, bars)
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lattice_mt.syntax.chart import LEAF, RULE, Rules, best_derivations
-from lattice_mt.syntax.statements import Statement, WordLists, sides, without_costs
+from lattice_mt.syntax.statements import Statement, WordLists, sides, without_cost, without_costs
 from lattice_mt.syntax.trees import ROOT, Parse
 
 # What a word may be before any rule applies: the universal parts of speech, and a sealed quotation.
@@ -76,6 +76,19 @@ class PhraseGrammar:
             yield from ((start, end, TAGS.index(tag), _WORD_COST + outside + cost) for tag, cost in costs.items())
 
 
+class _Rule(NamedTuple):
+    """The fields of the chart's RULE, and then what an explanation needs."""
+
+    parent: int
+    left: int
+    right: int
+    head_first: bool
+    cost: float
+    each: float
+    relation: str
+    line: int
+
+
 class PhraseRuleReader:
     """Takes the `class`, `rule` and `vary` statements of a grammar, one by one. Each may raise ValueError."""
 
@@ -83,13 +96,15 @@ class PhraseRuleReader:
         self.lists = lists
         self.numbers = {tag: n for n, tag in enumerate(TAGS)}
         self.members: dict[str, list[Member]] = defaultdict(list)
-        self.rules: list[tuple[tuple, str, int]] = []  # a record of RULE, its relation and its line
+        self.unary, self.binary = list[_Rule](), list[_Rule]()
         self.defined, self.varied = set(TAGS), set[int]()
         self.uses: dict[str, int] = {}  # the first line that names each symbol
-        self.kinds: dict[str, str] = {}
-        self.start = ""
+        self.kinds: dict[str, str] = {}  # the tag that each class gives its words
+        self.start = ""  # the symbol of a whole sentence
+        self.first_line = 0
 
     def read(self, statement: Statement) -> None:
+        self.first_line = self.first_line or statement.line
         if statement.verb == "class":
             self._read_class(statement.rest)
         elif statement.verb == "rule":
@@ -101,24 +116,33 @@ class PhraseRuleReader:
         """A symbol that is used but never defined, with its line."""
         return next(((name, line) for name, line in self.uses.items() if name not in self.defined), None)
 
-    def finish(self) -> PhraseGrammar:
-        unary = [one for one in self.rules if one[0][2] < 0]
-        below = defaultdict(set)
-        for (parent, child, *_), _, _ in unary:
-            below[parent].add(child)
+    def circle(self) -> tuple[str, int] | None:
+        """Rules of one item that lead back to where they began, with the line of one of them."""
         try:
-            depth = {symbol: n for n, symbol in enumerate(TopologicalSorter(below).static_order())}
+            self._unary_graph().prepare()
         except CycleError as error:
-            circle = " -> ".join(list(self.numbers)[symbol] for symbol in error.args[1])
-            raise ValueError(f"these rules go round in a circle: {circle}; give one of them a second item") from None
-        binary = sorted((one for one in self.rules if one[0][2] >= 0), key=lambda one: one[0][1])
-        rules = binary + sorted(unary, key=lambda one: depth[one[0][0]])
-        table = np.array([record for record, _, _ in rules], RULE)
+            symbols, names = error.args[1][::-1], list(self.numbers)
+            line = next(rule.line for rule in self.unary if [rule.parent, rule.left] == symbols[:2])
+            return " -> ".join(names[symbol] for symbol in symbols), line
+        return None
+
+    def finish(self) -> PhraseGrammar:
+        """The grammar, which must have no `undefined` symbol and no `circle`."""
+        depth = {symbol: n for n, symbol in enumerate(self._unary_graph().static_order())}
+        binary = sorted(self.binary, key=lambda rule: rule.left)
+        rules = binary + sorted(self.unary, key=lambda rule: depth[rule.parent])
+        table = np.array([rule[:-2] for rule in rules], RULE)
         by_left = np.searchsorted(table["left"][: len(binary)], np.arange(len(self.numbers) + 1))
         varies = np.isin(np.arange(len(self.numbers)), list(self.varied))
         compiled = Rules(table, by_left, varies, self.numbers[self.start])
         symbols = [self.kinds.get(name, name) for name in self.numbers]
-        return PhraseGrammar(symbols, dict(self.members), compiled, [one[1:] for one in rules])
+        return PhraseGrammar(symbols, dict(self.members), compiled, [(rule.relation, rule.line) for rule in rules])
+
+    def _unary_graph(self) -> TopologicalSorter[int]:
+        graph = TopologicalSorter[int]()
+        for rule in self.unary:
+            graph.add(rule.parent, rule.left)
+        return graph
 
     def _number(self, name: str, line: int = 0) -> int:
         if line:
@@ -135,7 +159,7 @@ class PhraseRuleReader:
 
     def _read_class(self, text: str) -> None:
         left, words = sides(text, "=", "class Say VERB : -0.5 = nói | cho biết")
-        left, cost, _ = without_costs(left)
+        left, cost = without_cost(left)
         name, _, tags = left.partition(" ")
         member = Member(self._define(name), cost, tags.split("|") if tags else ())
         if unknown := set(member.tags) - set(TAGS):
@@ -170,11 +194,11 @@ class PhraseRuleReader:
         head = items[at][1]
         steps = [(item, True) for item in items[at + 1 :]] + [(item, False) for item in reversed(items[:at])]
         if not steps:
-            self.rules.append(((parent, head, -1, True, *costs), "", line))
+            self.unary.append(_Rule(parent, head, -1, True, *costs, "", line))
         for n, ((relation, symbol), head_first) in enumerate(steps, 1):
             pair, name = (head, symbol) if head_first else (symbol, head), f"{head} {head_first} {relation} {symbol}"
             if n == len(steps):
-                self.rules.append(((parent, *pair, head_first, *costs), relation, line))
+                self.binary.append(_Rule(parent, *pair, head_first, *costs, relation, line))
             elif name not in self.numbers:
-                self.rules.append(((self._number(name), *pair, head_first, 0, 0), relation, line))
+                self.binary.append(_Rule(self._number(name), *pair, head_first, 0, 0, relation, line))
             head = self.numbers.get(name, head)

@@ -50,6 +50,14 @@ def without_costs(text: str) -> tuple[str, float, float]:
     return found["rest"], cost, each
 
 
+def without_cost(text: str) -> tuple[str, float]:
+    """The same where there are no tokens to count."""
+    rest, cost, each = without_costs(text)
+    if each:
+        raise ValueError("only a `rule` has a cost for each token; leave out the + and its number")
+    return rest, cost
+
+
 class WordLists:
     """The grammar's named choices of source words."""
 

@@ -10,7 +10,7 @@ from lattice_mt.align.links import links_from_lists
 from lattice_mt.phrases.counting import PhraseLimits
 from lattice_mt.phrases.estimate import estimate_phrases
 from lattice_mt.phrases.extract import extract
-from lattice_mt.phrases.sides import Linked, describe_sides, link_positions
+from lattice_mt.phrases.sides import Linked, describe_sides, link_positions, with_losses
 from lattice_mt.phrases.table import LEFT, MONOTONE, RIGHT, SCORES, SWAP
 from lattice_mt.text.corpus import number_words
 
@@ -103,3 +103,37 @@ def test_a_barred_word_is_in_no_phrase():
 def test_a_long_phrase_can_be_required_to_recur():
     table = table_of(["ab", "ab", "bc"], ["AB", "AB", "BC?"], [[(0, 0), (1, 1)]] * 3, PhraseLimits(rare_length=1))
     assert [len(table.translations(list(words))) for words in ("ab", "bc", "c")] == [1, 0, 2]
+
+
+def slow_losses(left, right, links):
+    """For each word of `left`."""
+    seen = [Counter(word for words in side for word in words) for side in (left, right)]
+    linked = Counter((one[i], other[j]) for one, other, own in zip(left, right, links, strict=True) for i, j in own)
+
+    def evidence(word, other):
+        return min(1, 5 * linked[word, other] / min(seen[0][word], seen[1][other]))
+
+    accounted = [
+        (word, max((evidence(word, other[j]) for i, j in own if i == at), default=0))
+        for one, other, own in zip(left, right, links, strict=True)
+        for at, word in enumerate(one)
+    ]
+    usual = {word: (1 + sum(share for one, share in accounted if one == word)) / (1 + n) for word, n in seen[0].items()}
+    return [usual[word] ** 2 * (1 - share) for word, share in accounted]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_losses_equal_the_definition(seed):
+    chance = random.Random(seed)
+    left, right = ([chance.choices(words, k=chance.randint(1, 6)) for _ in range(40)] for words in ("abcde", "VWXYZ"))
+    links = [
+        [(i, j) for i in range(len(one)) for j in range(len(other)) if chance.random() < 0.2]
+        for one, other in zip(left, right, strict=True)
+    ]
+    source, target = number_words(left), number_words(right)
+    linked = Linked(source, target, *link_positions(source, target, links_from_lists(links)))
+    found = [np.diff(side.loss_before) for side in with_losses(describe_sides(linked), linked)]
+    assert found[0] == pytest.approx(slow_losses(left, right, links), abs=1e-5)
+    assert found[1] == pytest.approx(
+        slow_losses(right, left, [[link[::-1] for link in own] for own in links]), abs=1e-5
+    )
