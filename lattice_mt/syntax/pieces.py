@@ -4,6 +4,7 @@ The inside of a pair of marks is parsed by itself, and hangs from the closing ma
 in the sentence around it. A bracket is hidden from the parser, and hangs from the phrase before it.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -13,7 +14,8 @@ MAX_PIECE = 80  # tokens
 QUOTE, BRACKET, OPENER, ASIDE = "Quote", "Bracket", "opener", "aside"  # two tags and two relations
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "«": "»", "「": "」", "『": "』"}
 _BRACKETS, _ENDS, _PAUSES = frozenset(")]}"), frozenset((".", "!", "?", "...", ";")), frozenset(",:-–—")
-_MARKS = frozenset(('"', "'", *_CLOSERS, *_CLOSERS.values()))
+_MARKS = frozenset(('"', "'", "<", *_CLOSERS, *_CLOSERS.values()))
+_TAG = re.compile(r"< (/ \w+|\w+ /|\w+) >(?!\S)")  # the tokens of a placeholder or of markup: <name>, </b>, <br/>
 _INITIALS = frozenset("bcdefghjklmnpqrstvwxz")  # letters that are seldom a word
 _DEEPEST = 4  # marks within more marks than this are plain punctuation
 
@@ -51,9 +53,21 @@ def paired_marks(keys: Sequence[str]) -> dict[int, int]:
             depth = waiting.index(key) if key in "\"'" else len(waiting) - 1 - waiting[::-1].index(key)
             pairs[stack[depth]] = at
             del stack[depth:]
-        elif key in _CLOSERS or (key in ('"', "'") and not (closes_earlier_line and at == quotes[0])):
-            stack += [at] * (len(stack) < _DEEPEST)
+        elif key == "<" and (tag := _TAG.match(" ".join(keys[at : at + 4]))):
+            pairs[at] = at + tag[0].count(" ")
+        elif len(stack) < _DEEPEST and _may_open(keys, at) and not (closes_earlier_line and at == quotes[0]):
+            stack.append(at)
     return pairs
+
+
+def _may_open(keys: Sequence[str], at: int) -> bool:
+    """In "the dogs' bones and the cats' toys", neither apostrophe does."""
+    if keys[at] != "'":
+        return keys[at] in _CLOSERS or keys[at] == '"'
+    if not (at and keys[at - 1].endswith("s")):
+        return True
+    later = [n for n in range(at + 1, min(at + MAX_PIECE, len(keys))) if keys[n] == "'"]
+    return len(later) % 2 == 1 and not keys[later[0] - 1].endswith("s")
 
 
 def _pieces(keys: Sequence[str], pairs: dict[int, int], start: int, end: int, closer: int) -> Iterator[_Piece]:
@@ -61,7 +75,10 @@ def _pieces(keys: Sequence[str], pairs: dict[int, int], start: int, end: int, cl
     places, at = list[int](), start
     while at < end:
         if at in pairs:
-            yield from _pieces(keys, pairs, at + 1, pairs[at], pairs[at])
+            if keys[at] == "<":  # a tag has no structure, so each token stays in its place
+                yield from (_Piece([inner], pairs[at]) for inner in range(at + 1, pairs[at]))
+            else:
+                yield from _pieces(keys, pairs, at + 1, pairs[at], pairs[at])
             at = pairs[at]
             is_spoken = not places and keys[at - 1] in (*_ENDS, ",")  # "Yes," she said: the order is right as it is
             places += [at] * (keys[at] not in _BRACKETS and not is_spoken)
