@@ -11,9 +11,13 @@ from lattice_mt.text.generic import Rewording
 from lattice_mt.text.japanese import tagger
 
 _POLITE_MARK = re.compile("ま[すしせ]|で[すし]")
+# These have no plain form. Each match ends where its ます or です begins.
 _SET_PHRASES = re.compile(
-    "(?:ござい|すみ|済み|すい|願いし|願いいたし|いらっしゃい|ください|下さい|なさい|はじめ|初め|いたし|^いただき|ごちそうさ|さ|様)$"
+    "(?:ござい|願いし|いたし|いらっしゃい|ください|下さい|なさい|(?<!\\w)いただき)(?=ま)"
+    "|(?<![やす])(?:すみ|すい|(?<!\\w)済み)(?=ません)|(?<![をが])(?:はじめ|初め)(?=まして)"
+    "|(?:ごちそう|ご馳走|疲れ|苦労|世話|おかげ|お陰)(?:さま|様)(?=で)"
 )
+_SENTENCE_END = re.compile(r"\s*(?:[(（][^()（）]*[)）])?([。？！?!]|$)")  # an aside may stand before the mark
 _FROM_MASU = [  # the longest first
     (("ませ", "ん", "でし", "た"), "<negative><past>"),
     (("ませ", "ん"), "<negative>"),
@@ -38,7 +42,7 @@ _TO_DESU = [
     (("だろ",), "でしょう"),
     (("だ",), "です"),
 ]
-_ENDS, _OPENERS, _CLOSERS = "。？！?!", "「『", "」』"
+_ENDS, _OPENERS, _CLOSERS = "。？！?!", "「『“", "」』”"
 _BLUNT_PARTICLES = frozenset(("わ", "ぞ", "ぜ", "さ", "い", "な", "かい"))
 
 
@@ -97,15 +101,22 @@ def rewordings(text: str, polite: bool) -> list[Rewording]:
     if not (polite or _POLITE_MARK.search(text)):
         return []
     morphs, depth, found = _morphs(text), 0, list[Rewording]()
+    fixed = {phrase.end() for phrase in _SET_PHRASES.finditer(text)}
+    fixed.update(at for quotation in re.finditer('"[^"]*"', text) for at in range(*quotation.span()))
     for at, morph in enumerate(morphs):
         depth = max(depth + (morph.text in _OPENERS) - (morph.text in _CLOSERS), 0)
-        if depth or (found and morph.start < found[-1].end):
+        if depth or morph.start in fixed or (found and morph.start < found[-1].end):
             continue
-        if not polite and at and morph.lemma in ("ます", "です") and not _SET_PHRASES.search(text[: morph.start][-8:]):
+        if not polite and at and morph.lemma in ("ます", "です") and not _follows_masen(morphs, at):
             found += _to_plain(morphs, at)
-        elif polite and morph.text[0] not in _ENDS and (at + 1 == len(morphs) or morphs[at + 1].text[0] in _ENDS):
-            found += _to_polite(morphs[max(at - 9, 0) : at + 1], text[morph.end : morph.end + 1])
+        elif polite and morph.text[0] not in _ENDS and (end := _SENTENCE_END.match(text, morph.end)):
+            found += _to_polite(morphs[max(at - 9, 0) : at + 1], end[1])
     return found
+
+
+def _follows_masen(morphs: Sequence[_Morph], at: int) -> bool:
+    """The でした of すみませんでした stays if its ません does."""
+    return [morph.text for morph in morphs[max(at - 2, 0) : at]] == ["ませ", "ん"]
 
 
 def _morphs(text: str) -> list[_Morph]:
