@@ -29,8 +29,12 @@ from lattice_mt.fst.symbols import Symbols
 from lattice_mt.lm.acceptor import compile_model
 from lattice_mt.lm.arpa import read_arpa
 from lattice_mt.metrics.references import read_references
+from lattice_mt.syntax.learning import read_treebank, train_parser
+from lattice_mt.syntax.order_rules import read_order
+from lattice_mt.syntax.parser import load_parser
 from lattice_mt.syntax.trees import read_heads
 from lattice_mt.systems.moses import import_moses
+from lattice_mt.systems.order.stages import OrderFiles
 from lattice_mt.systems.pivot.rulebook import read_rulebook
 from lattice_mt.systems.tables.tables import load_tables
 from lattice_mt.text.documents import read_documents
@@ -41,6 +45,7 @@ from lattice_mt.text.tmx import tmx_lines
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 100))
 STORED = Path(__file__).parent / "fixtures" / "format-1"
+ORDERED = STORED.with_name("format-2")
 ODDITIES = [
     *"\t\n\r\0\"'\\#|,;:=()[]{}<>&$*_-+/. ∅²٣\u2028\u0301\ufeff\x85😀",
     *["", "|||", "0", "-1", "1e999", "nan", "inf", "9" * 20, "9" * 5000, "(" * 2000, "->", "...", "null", "&#0;"],
@@ -111,6 +116,16 @@ def rules(path):
     return read_rulebook(path, language("vi"), Symbols(["have"]))
 
 
+def order(path, code, sentence):
+    own = language(code)
+    grammar = read_order(path, own)
+    return OrderFiles(grammar, None if grammar.phrases else ORDERED / "en.parser").orderer(own, ()).ordered(sentence)
+
+
+def treebank(path):
+    return train_parser(read_treebank([path], language("en")), "en", epochs=1, threads=1).parse(["a", "b"], ["a", "b"])
+
+
 PARSERS = {
     "pairs.tsv": (PAIRS, pairs),
     "pairs.csv": (CSV, pairs),
@@ -127,6 +142,10 @@ PARSERS = {
         "# one\n1\ta\t_\t_\t_\t_\t2\t_\t_\t_\n2\tb\t_\t_\t_\t_\t0\t_\t_\t_\n\n1\tc\t_\t_\t_\t_\t0\t_\t_\t_\n",
         lambda path: read_heads(path, sides()[0]),
     ),
+    "treebank": ("\n\n".join((ORDERED / "en.conllu").read_text("utf-8").split("\n\n")[:2]), treebank),
+    "en.order": ((ORDERED / "en.order").read_text("utf-8"), lambda path: order(path, "en", "He did not buy a book.")),
+    "vi.order": ((ORDERED / "vi.order").read_text("utf-8"), lambda path: order(path, "vi", 'Tôi đã mua "sách".')),
+    "en.parser": ((ORDERED / "en.parser").read_bytes(), lambda path: load_parser(path).parse(["a", "b"], ["a", "b"])),
     "references": (PAIRS, lambda path: read_references(path, "ja")),
     "documents": (
         '{"id": 1, "ja": "猫です。", "ko": ["고양이", "다."]}\n',
@@ -151,6 +170,10 @@ PARSERS = {
     ),
     "grammar": (GRAMMAR, lambda path: compile_grammar(read_text(path)).run_examples()),
     "plf": ("((('i',0.6,1),('he',0.4,1),('*EPS*',0.1,2),),(('it\\'s',1e-2,1),),(('cats',1,1),),)", plf),
+    "ordered.plf": (
+        "((('he',0.6,1),('*EPS*',0.1,2),),(('saw',1,1),),(('books',1,1),('it',1e-2,1),),)",
+        lambda path: Translator.load(ORDERED / "word").nbest_of_plf(read_text(path)),
+    ),
     "att": ("0\t1\ta\tb\t0.5\n1\t2\t<eps>\tc\n2\t1.5\n", read_machine),
     "arpa": (ARPA, lambda path: compile_model(read_arpa(path)).cost(["x", "y"])),
     **{name: (MOSES[name], moses) for name in ("ini", "table", "order")},

@@ -1,5 +1,6 @@
 """Trees over a tokenized corpus, from a parser of our own or from spaCy."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from importlib.util import find_spec
@@ -14,6 +15,7 @@ from lattice_mt.progress import track
 from lattice_mt.syntax.learning import keys_of_words
 from lattice_mt.syntax.parser import Parser, load_parser, shipped_parser
 from lattice_mt.syntax.trees import MAX_TREE_LENGTH, PIPELINES, ROOT, parse_heads
+from lattice_mt.text.codes import REGION
 from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.languages import language
 
@@ -23,12 +25,19 @@ def corpus_heads(sentences: Sentences, name: str, threads: Threads = None) -> np
 
     For a language, spaCy's pipeline is used if it is installed, and otherwise our parser if we have one.
     """
-    has_spacy = name in PIPELINES and find_spec("spacy") and find_spec(PIPELINES[name])
-    path = Path(name) if Path(name).is_file() else None if has_spacy or not name.isalpha() else shipped_parser(name)
-    if path is None:
+    if (path := _parser_file(name)) is None:
         return parse_heads(sentences, name)
     found = in_processes(partial(token_heads, load_parser(path)), sentences, threads, group=256)
     return np.array([head for heads in track(found, "parsing", len(sentences)) for head in heads], np.int32)
+
+
+def _parser_file(name: str) -> Path | None:
+    if Path(name).is_file():
+        return Path(name)
+    code = re.fullmatch(f"([a-z]{{2,3}}){REGION}", name)
+    if not code or (code[1] in PIPELINES and find_spec("spacy") and find_spec(PIPELINES[code[1]])):
+        return None
+    return shipped_parser(code[1])
 
 
 def token_heads(parser: Parser, tokens: Sequence[str]) -> list[int]:

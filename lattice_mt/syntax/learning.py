@@ -22,6 +22,7 @@ from lattice_mt.text.languages import Language
 EPOCHS = 15
 _FOLDS, _WIDTH = 4, 8
 _LEAST_WEIGHT = 1.2  # a smaller one was hardly ever updated, and is left out of the file
+_FEW_WORDS = 10_000  # a smaller treebank is learnt in so few updates that it needs every weight
 # The features that order depends on, by part of speech. The first that a word has is added to its tag: VERB.Past.
 # A past participle is a VERB.Past too. Only the parser sees enough to tell "the train left" from "the money left".
 _FEATURES = {
@@ -196,6 +197,10 @@ def _bits(sentences: Iterable[np.ndarray], per_word: int) -> int:
     return min(max(per_word * sum(map(len, sentences)), 1 << 14).bit_length(), 23)
 
 
+def _least_weight(sentences: Iterable[np.ndarray]) -> float:
+    return _LEAST_WEIGHT if sum(map(len, sentences)) >= _FEW_WORDS else 0.0
+
+
 def _train_tagger(
     traits: Sequence[np.ndarray], right: Sequence[np.ndarray], count: int, epochs: int, left_out: range
 ) -> Perceptron:
@@ -203,7 +208,7 @@ def _train_tagger(
     for n in _shuffled(len(right), epochs):
         if n not in left_out:
             tagger.learn_tags(model, history, traits[n], right[n], count)
-    return averaged(model, history, _LEAST_WEIGHT)
+    return averaged(model, history, _least_weight(right))
 
 
 def _train_attacher(texts: Sequence[Tagged], heads: Sequence[np.ndarray], epochs: int) -> Perceptron:
@@ -211,7 +216,7 @@ def _train_attacher(texts: Sequence[Tagged], heads: Sequence[np.ndarray], epochs
     moves = [np.array(list(oracle(own.tolist())), np.int32) for own in heads]
     for n in track(_shuffled(len(texts), epochs), "training the parser"):
         transitions.learn_tree(model, history, texts[n], moves[n], _WIDTH)
-    return averaged(model, history, _LEAST_WEIGHT)
+    return averaged(model, history, _least_weight(heads))
 
 
 def _train_labeller(
@@ -220,4 +225,4 @@ def _train_labeller(
     model, history = untrained(labeller.TEMPLATES, _bits(heads, 8))
     for n in _shuffled(len(texts), 6):
         labeller.learn_relations(model, history, texts[n], heads[n], right[n], count)
-    return averaged(model, history, _LEAST_WEIGHT)
+    return averaged(model, history, _least_weight(heads))

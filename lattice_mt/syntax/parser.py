@@ -2,6 +2,7 @@
 
 import io
 import json
+import lzma
 import zipfile
 import zlib
 from collections.abc import Mapping, Sequence
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import repeat
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -24,6 +26,7 @@ _TEMPLATES = {"tagger": tagger.TEMPLATES, "attacher": transitions.TEMPLATES, "la
 _WIDTH, _MARGIN = 8, 180  # of the beam
 _POINTS_FOR_A_COST = 40  # of a tree's score
 _MOST_BYTES = 1 << 27  # of a part of the file
+_ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 
 
 @dataclass(frozen=True)
@@ -92,8 +95,13 @@ def save_parser(parser: Parser, path: str | Path) -> None:
 
 def load_parser(path: str | Path) -> Parser:
     """Opens what `save_parser` wrote."""
+    with open(path, "rb") as file:  # so that a missing file is not called damaged
+        return _read_parser(file, path)
+
+
+def _read_parser(file: BinaryIO, path: str | Path) -> Parser:
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(file) as archive:
             if any(part.file_size > _MOST_BYTES for part in archive.infolist()):
                 raise ValueError
             facts = json.loads(archive.read("parser.json"))
@@ -101,12 +109,13 @@ def load_parser(path: str | Path) -> Parser:
                 raise InputError(f"the parser has format {facts['format']}; upgrade lattice-mt", path)
             models = [Perceptron(templates, _weights(archive.read(name))) for name, templates in _TEMPLATES.items()]
         tags, relations, classes = list(facts["tags"]), list(facts["relations"]), dict(facts["classes"])
-        "".join([facts["language"], *tags, *relations, *classes.values()])
-        if not (1 <= len(tags) <= MAX_CLASSES and 2 <= len(relations) <= MAX_CLASSES):
+        if not all(isinstance(name, str) for name in (facts["language"], *tags, *relations, *classes.values())):
+            raise ValueError
+        if not (1 <= len(tags) <= MAX_CLASSES and 2 <= len(relations) <= MAX_CLASSES and relations[0] == "root"):
             raise ValueError
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, KeyError, TypeError, ValueError, EOFError, RuntimeError):
+    except (*_ARCHIVE_ERRORS, KeyError, TypeError, ValueError):
         raise InputError(
             "this is no parser, or it is damaged; make one with `lattice-mt parse --train`", path
         ) from None
@@ -115,6 +124,6 @@ def load_parser(path: str | Path) -> Parser:
 
 def _weights(data: bytes) -> np.ndarray:
     low, high = np.frombuffer(data, np.uint8).reshape(2, -1)
-    if (size := len(low) - MAX_CLASSES) < 1 or size & size - 1:
+    if (size := len(low) - MAX_CLASSES) < 1 or size.bit_count() != 1:  # the kernels mask each hash by this size
         raise ValueError
     return high.astype(np.int16) << 8 | low

@@ -13,11 +13,14 @@ import pytest
 from lattice_mt import InputError, Translator, load_grammar
 from lattice_mt.model import indexes
 
-STORED = Path(__file__).parents[1] / "fixtures" / "format-1"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+STORED = FIXTURES / "format-1"
 EXAMPLES = {
-    "word": ("He likes the books.", "彼は本が好きです。"),
-    "pivot": ("Tôi thích mèo.", "私は猫が好きです。"),
-    "characters": ("家族の時間。", "가족의 시간."),
+    "format-1/word": ("He likes the books.", "彼は本が好きです。"),
+    "format-1/pivot": ("Tôi thích mèo.", "私は猫が好きです。"),
+    "format-1/characters": ("家族の時間。", "가족의 시간."),
+    "format-2/word": ("He did not buy the new books.", "彼は新しい本を買いませんでした。"),
+    "format-2/pivot": ("Tôi đã không mua sách cũ.", "私は古い本を買いませんでした。"),
 }
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 100))
 
@@ -52,8 +55,8 @@ def pivot(tmp_path):
 @pytest.mark.parametrize("kind", EXAMPLES)
 def test_a_stored_model_translates(cli, kind):
     text, translation = EXAMPLES[kind]
-    assert cli("translate", "--model", STORED / kind, text) == (0, translation + "\n", "")
-    assert "format 1" in cli("info", "--model", STORED / kind).out
+    assert cli("translate", "--model", FIXTURES / kind, text) == (0, translation + "\n", "")
+    assert Path(kind).parent.name.replace("-", " ") in cli("info", "--model", FIXTURES / kind).out
 
 
 def test_the_stored_grammar_passes_its_examples(cli):
@@ -129,7 +132,7 @@ def refused_or_translates(model, text):
 
 @pytest.mark.parametrize("kind", EXAMPLES)
 def test_fuzzed_files(tmp_path, kind):
-    model, chance = shutil.copytree(STORED / kind, tmp_path / "model"), random.Random(0)
+    model, chance = shutil.copytree(FIXTURES / kind, tmp_path / "model"), random.Random(0)
     files = sorted(file for file in model.iterdir() if file.name != "model.json")
     for _ in range(ROUNDS):
         file = chance.choice(files)
@@ -144,10 +147,10 @@ def test_fuzzed_files(tmp_path, kind):
 
 @pytest.mark.parametrize("kind", EXAMPLES)
 def test_fuzzed_settings(tmp_path, kind):
-    model, chance = shutil.copytree(STORED / kind, tmp_path / "model"), random.Random(0)
+    model, chance = shutil.copytree(FIXTURES / kind, tmp_path / "model"), random.Random(0)
     values = [None, True, 0, 1, -1, 0.001, 60, 1000, -1000, 10**30, float("inf"), "", "ja", "pivot", [], {}, [[]]]
     for _ in range(ROUNDS):
-        manifest = section = json.loads((STORED / kind / "model.json").read_bytes())
+        manifest = section = json.loads((FIXTURES / kind / "model.json").read_bytes())
         name = chance.choice(list(section))
         while isinstance(section[name], dict) and section[name] and chance.random() < 0.8:
             section = section[name]
