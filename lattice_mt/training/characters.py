@@ -103,6 +103,8 @@ def _check(recipe: CharacterRecipe) -> None:
         load_tables()  # so that a bad row is reported before the long work
     if recipe.via or recipe.links:
         raise InputError("a character model has no pivot language and makes its own links; leave out --via and --links")
+    if recipe.order_grammar or recipe.parsers or recipe.method.orders != Recipe.method.orders:
+        raise InputError("a character model is not put in order; leave out --orders, --order-grammar and --parser")
     if bool(recipe.corpus) == bool(recipe.documents):
         raise InputError("give either --documents or --corpus")
     if recipe.corpus and recipe.settings != SETTINGS:

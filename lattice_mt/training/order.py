@@ -31,13 +31,13 @@ def read_order_files(recipe: Recipe, folder: Folder) -> dict[str, OrderFiles]:
     """Those of the "source" and any "via" language, if the recipe `is_ordered`, and otherwise none."""
     languages, given, paths = _languages(recipe), _given(recipe), _grammar_paths(recipe)
     lacking = [languages[role].code for role, path in paths.items() if not path]
-    if lacking and (any(given.values()) or recipe.parsers):
+    asks_for_orders = recipe.method.orders not in (0, Recipe.method.orders)
+    if lacking and (any(given.values()) or recipe.parsers or asks_for_orders):
         option = "--order-grammar" if lacking[0] == recipe.source else "--via-order-grammar"
         raise InputError(f"we have no grammar of {lacking[0]}→{recipe.target} order; give one with {option}")
     if not is_ordered(recipe):
         return {}
-    parsers = {language(load_parser(path).language).base: Path(path) for path in recipe.parsers}
-    files = {}
+    parsers, files = _parsers_by_language(recipe), {}
     for role, own in languages.items():
         path, licence = paths[role], "" if given[role] else OUR_LICENCE
         grammar = read_order(path, own, recipe.encoding if given[role] else None)  # type: ignore[arg-type]
@@ -115,6 +115,15 @@ def add_order(recipe: Recipe, files: Mapping[str, OrderFiles], folder: Folder) -
     save_order(files, recipe.method.orders, folder)
     folder.manifest["weights"] = weights.ORDERED_PIVOT if recipe.via else weights.ORDERED_PHRASES
     folder.manifest["lattice_weights"] = weights.ORDER
+
+
+def _parsers_by_language(recipe: Recipe) -> dict[str, Path]:
+    parsers: dict[str, Path] = {}
+    for path in recipe.parsers:
+        if (code := language(load_parser(path).language).base) in parsers:
+            raise InputError(f"this is a second parser of {code}; give one --parser for each language", path)
+        parsers[code] = Path(path)
+    return parsers
 
 
 def _languages(recipe: Recipe) -> dict[str, Language]:
