@@ -14,7 +14,7 @@ from lattice_mt.dictionary.glossary import Edit
 from lattice_mt.dictionary.glosses import DROP
 from lattice_mt.errors import InputError
 from lattice_mt.fst.lattice import MAX_ARC_WORDS, MAX_ORIGINS, USERS_ORIGINS, Arc, Kind, Lattice
-from lattice_mt.systems.pivot.tags import NOUN
+from lattice_mt.systems.pivot.tags import NOUN, VERB
 from lattice_mt.systems.translation import Cascaded, Stages, pick_stage
 from lattice_mt.text.languages import Language, share_in
 
@@ -85,10 +85,17 @@ def edited(lattice: Lattice, matches: Sequence[Match], target: Language, traced:
                 origins = lattice.arcs["origins"][n]
                 origins[min((origins >= 0).sum(), MAX_ORIGINS - 1)] = number
         if not pinned and match.edit.action != "forbid":
-            tags = int(lattice.arcs["tags"][min(twins, key=lattice.arcs["cost"].__getitem__)]) if twins else NOUN
-            arcs = _new_arcs(lattice, match, target, traced)
-            added += (arc._replace(origins=[number], tags=tags or NOUN) if traced else arc for arc in arcs)
+            tags, arcs = _tags(lattice, twins, match.words, target), _new_arcs(lattice, match, target, traced)
+            added += (arc._replace(origins=[number], tags=tags) if traced else arc for arc in arcs)
     return _connected(lattice.select(np.flatnonzero(kept)).with_arcs(added), matches)
+
+
+def _tags(lattice: Lattice, twins: list[int], text: str, target: Language) -> int:
+    """A verb's, for one in the target's dictionary form. Otherwise those of the best arc over the same tokens."""
+    if target.dictionary_form and target.dictionary_form(text, False) == f"{text}<verb>":
+        return VERB
+    best = min(twins, key=lattice.arcs["cost"].__getitem__, default=None)
+    return NOUN if best is None else int(lattice.arcs["tags"][best]) or NOUN
 
 
 def _new_arcs(lattice: Lattice, match: Match, target: Language, in_pivot: bool) -> Iterator[Arc]:

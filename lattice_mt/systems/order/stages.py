@@ -16,6 +16,7 @@ from lattice_mt.phrases.table import PhraseTable
 from lattice_mt.syntax.order_rules import OrderGrammar, read_order
 from lattice_mt.syntax.parser import load_parser
 from lattice_mt.systems.order import features
+from lattice_mt.systems.order.endings import without_short_forms
 from lattice_mt.systems.order.lattice import put_in_order
 from lattice_mt.systems.order.orderer import Orderer
 from lattice_mt.systems.order.predicates import Conjugator, conjugate
@@ -79,9 +80,11 @@ class Ordering:
 
     def conjugating(self, weights: np.ndarray) -> dict[str, Step]:
         """The last step by its name, if the target has a grammar to conjugate with."""
-        return (
-            {"conjugated": partial(conjugate, conjugator=self.conjugator, weights=weights)} if self.conjugator else {}
-        )
+        return {"conjugated": partial(_conjugated, self.conjugator, weights)} if self.conjugator else {}
+
+
+def _conjugated(conjugator: Conjugator, weights: np.ndarray, lattice: Lattice) -> Lattice:
+    return without_short_forms(conjugate(lattice, conjugator, weights), weights)
 
 
 def ordered_sentence_stages(ordering: Ordering, table: PhraseTable, weights: Mapping[str, float], text: str) -> Stages:
