@@ -61,7 +61,9 @@ def test_typing_and_stepping_through_the_cascade(visit, pivot_model):
     for stage, label in {
         "segments": "thích",
         "dictionary": "cat",
-        "expanded": "cats",
+        "ordered": "<topic>",
+        "expanded": "cat",
+        "conjugated": "cat",
         "phrases": "→",
         "output": "猫",
     }.items():
@@ -102,11 +104,11 @@ def test_an_arc_shows_its_features_and_its_line(visit):
 
 def test_the_reasons_add_up_to_the_gap_between_two_translations(visit):
     page = visit(text=VIETNAMESE)
-    third = page.locator("#nbest button").nth(2)
-    third.click()
-    assert output(page) == third.locator(".grow").inner_text()
+    rival = page.locator("#nbest button").nth(1)
+    rival.click()
+    assert output(page) == rival.locator(".grow").inner_text()
     gaps = [float(text.replace("−", "-")) for text in page.locator("#why td:nth-child(2)").all_inner_texts()]
-    assert sum(gaps) == pytest.approx(float(third.locator("span").last.inner_text()), abs=0.06)
+    assert sum(gaps) == pytest.approx(float(rival.locator("span").last.inner_text()), abs=0.06)
     assert "lm" in saved_texts(page, "section:has(#rivals)")
 
 
@@ -297,3 +299,12 @@ def test_no_script_is_clipped_in_a_saved_picture(browser):
         page.locator("svg").evaluate("(svg, font) => svg.setAttribute('font-family', font)", font)
         assert page.evaluate(CLIPPED) == []
     page.close()
+
+
+def test_the_structure_shows_each_word_with_its_rules(visit):
+    page = visit(text=VIETNAMESE)
+    click(page, "structure")
+    expect(page.locator("#lattice")).to_have_attribute("data-stage", "structure")
+    expect(page.locator("#lattice .token", has_text="nsubj").first).to_contain_text("vi-ja.order:")
+    assert "<topic>" in page.locator("#lattice").text_content()
+    assert page.evaluate(CLIPPED) == []
