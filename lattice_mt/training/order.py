@@ -16,6 +16,7 @@ from lattice_mt.syntax.order_rules import OrderGrammar, read_order, shipped_orde
 from lattice_mt.syntax.parser import load_parser, shipped_parser
 from lattice_mt.systems.order.orderer import Orderer
 from lattice_mt.systems.order.stages import OrderFiles, save_order
+from lattice_mt.text.codes import serves
 from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.languages import Language, language
 from lattice_mt.text.packing import PackedPairs
@@ -59,7 +60,7 @@ def parser_for(own: Language, grammar: OrderGrammar, given: str | Path | None) -
         if given:
             raise InputError(f"{grammar.name} has its own rules for structure; leave out --parser", given)
         return None
-    if given and language(code := load_parser(given).language).base != own.base:
+    if given and not serves([code := load_parser(given).language], [own.base]):
         raise InputError(f"this is a parser of {code}; give one of {own.code}", given)
     if not (path := given or shipped_parser(own.base)):
         cause = f"the order grammar has no rules for structure, and we have no parser of {own.code}"
