@@ -1,5 +1,7 @@
 """Quality against speed, ours beside Moses's, on one thread, in one run, with the very same model and weights.
 
+The model is one of `--orders 0`, so that both decoders have to reorder.
+
 Moses is given finished lattices as PLF, and tables cut down to the test set. Its loading time is measured with no
 input, and taken off. It runs on our lattices, and on what its users have: the paper's lattices from the published
 dictionaries, with weights tuned for those. Our time is given from raw text, and for the search alone.
@@ -15,23 +17,23 @@ from pathlib import Path
 
 import numpy as np
 from measuring import parser_for, run
-from pivot import best_system, from_english, load, paper_system, tuned, with_cascade
+from pivot import cascade_of, english_system, load, paper_system, train_model, tuned, with_cascade
 
 from lattice_mt.fst.formats import to_plf
 from lattice_mt.fst.hashing import follow
 from lattice_mt.fst.lattice import Lattice
 from lattice_mt.metrics.scoring import score
-from lattice_mt.model.folder import open_folder
 from lattice_mt.phrases.moses import COLUMNS, table_lines
+from lattice_mt.systems.loading import load_system
 from lattice_mt.systems.moses import export_moses
 from lattice_mt.systems.pivot.cascade import PRESETS
-from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.systems.translator import Translator
 from lattice_mt.text.escapes import escape, unescape
 
 MOSES_MEMORY = 10 << 30
 PAPER_MARGIN = 4.0  # about five glosses a word, since Moses lists every path
 NOTHING = "∅"
+MODEL = "beside-moses"
 
 
 def token(arc):
@@ -162,23 +164,26 @@ def plot(curves):
 
 def main():
     parser = parser_for(__doc__)
-    parser.add_argument("--work", type=Path, required=True, help="as left by `pivot.py train`")
+    parser.add_argument("--work", type=Path, required=True, help="where the models are kept")
     parser.add_argument("--moses", type=Path, required=True, help="the decoder's binary")
     parser.add_argument("--from", dest="source", choices=["vi", "en"], default="vi")
     parser.add_argument("--phrase-length", type=int, default=5, help="for Moses on lattices, in syllables")
     parser.add_argument("--plot", type=Path)
     arguments = parser.parse_args()
     data, work = arguments.data, arguments.work
-    system, pairs = best_system(data, work), load(data, f"{arguments.source}-ja/test.tsv", arguments.source)
+    pairs = load(data, f"{arguments.source}-ja/test.tsv", arguments.source)
+    if not (work / MODEL).exists():
+        train_model(data, work / MODEL, "--orders", 0)
     if arguments.source == "en":
-        system = tuned(from_english(system), load(data, "en-ja/dev.tsv", "en"), work, "en-ja")
+        system = english_system(data, work, MODEL)
         rivals = {"Moses": system}
     else:
-        paper = with_cascade(paper_system(data, work), load_cascade(open_folder(work / "paper")), margin=PAPER_MARGIN)
+        system, paper = tuned(load_system(work / MODEL), load(data, "vi-ja/dev.tsv"), work, MODEL), paper_system(data, work)
+        paper = with_cascade(paper, cascade_of(paper), margin=PAPER_MARGIN)
         rivals = {"Moses, paper lattices": paper, "Moses, our lattices": system}
     curves = {"lattice-mt": our_curve("lattice-mt", system, pairs, {10, 30, 100, system.pruning.beam, 1000})}
     if arguments.source == "vi":
-        fast = with_cascade(system, load_cascade(open_folder(work / "vi-ja")), **PRESETS["fast"]._asdict())
+        fast = with_cascade(system, cascade_of(system), **PRESETS["fast"]._asdict())
         curves["fast preset"] = our_curve("fast preset", fast, pairs, {10, 30})
     curves |= {name: moses_curve(name, rival, pairs, arguments) for name, rival in rivals.items()}
     if arguments.plot:

@@ -17,11 +17,9 @@ from measuring import LATTICE_MT, median_run, parser_for
 
 from lattice_mt.metrics.scoring import compare, score
 from lattice_mt.model import weights
-from lattice_mt.model.folder import open_folder
 from lattice_mt.systems.loading import load_system
+from lattice_mt.systems.order.stages import ordered_sentence_stages
 from lattice_mt.systems.phrasal import sentence_stages
-from lattice_mt.systems.pivot.cascade import PRESETS
-from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.systems.translator import Translator
 from lattice_mt.text import generic, vietnamese
 from lattice_mt.text.languages import language
@@ -41,8 +39,18 @@ def train_model(data, out, *more):
     return measuring.train(*languages, "--corpus", corpus, *dictionary_options(data), "--out", out, *more)
 
 
+def train_headline(data, out, *more):
+    """With JMdict and Japanese news text too. It learns from no Vietnamese-Japanese pair."""
+    japanese = ["--dict", data / "dictionaries/jmdict.xml.gz", "--target-text", data / "text/ja.news.txt.gz"]
+    return train_model(data, out, *japanese, *more)
+
+
 def load(data, name, source="vi", target="ja"):
     return read_pairs([data / name], source, target)
+
+
+def mixed_dev(data):
+    return load(data, "vi-ja/dev.tsv")[:600] + load(data, "vi-ja/long.dev.tsv")[:400]
 
 
 def translated(system, pairs):
@@ -50,8 +58,12 @@ def translated(system, pairs):
 
 
 def figures(outputs, pairs):
-    scores = score(outputs, [pair.target for pair in pairs], "ja")
-    return f"BLEU {scores['BLEU'].value:5.2f}  chrF {scores['chrF'].value:5.2f}"
+    scores = score(outputs, [pair.target for pair in pairs], "ja", ["BLEU", "chrF", "RIBES"])
+    return "  ".join(f"{name} {found.value:5.2f}" for name, found in scores.items())
+
+
+def cascade_of(system):
+    return system.stages.__self__
 
 
 def with_cascade(system, cascade, **method):
@@ -60,7 +72,11 @@ def with_cascade(system, cascade, **method):
 
 def from_english(system):
     """The same phrases and language model, read from English directly."""
-    stages = partial(sentence_stages, ENGLISH, system.decoder.table.source)
+    table, ordering = system.decoder.table, cascade_of(system).ordering
+    if ordering:
+        stages = partial(ordered_sentence_stages, ordering.of_corpus(), table, weights.ORDER)
+        return replace(system, source=ENGLISH, stages=stages, weights=weights.ORDERED_PHRASES)
+    stages = partial(sentence_stages, ENGLISH, table.source)
     return replace(system, source=ENGLISH, stages=stages, weights=weights.PHRASES)
 
 
@@ -72,8 +88,12 @@ def tuned(system, pairs, work, name):
     return replace(system, weights=json.loads(path.read_text()))
 
 
-def best_system(data, work):
-    return tuned(load_system(work / "vi-ja"), load(data, "vi-ja/dev.tsv"), work, "vi-ja")
+def best_system(data, work, name="vi-ja"):
+    return tuned(load_system(work / name), mixed_dev(data), work, name)
+
+
+def english_system(data, work, name="vi-ja"):
+    return tuned(from_english(load_system(work / name)), load(data, "en-ja/dev.tsv", "en"), work, f"{name}.en")
 
 
 def paper_system(data, work):
@@ -85,29 +105,26 @@ def paper_system(data, work):
 
 def train(data, work):
     """Time and memory of training before tuning, and of one sentence from the shell."""
-    print(train_model(data, work / "vi-ja"))
+    print(train_headline(data, work / "vi-ja"))
     command = [*LATTICE_MT, "translate", "--model", work / "vi-ja", "Kinh tế thế giới đang khủng hoảng tài chính"]
     print("one sentence, median of five:", median_run(command))
 
 
-def quality(data, work):
+def quality(data, work, name="vi-ja"):
     """Every test set, and the ceiling from the true English."""
-    system = best_system(data, work)
-    english = tuned(from_english(system), load(data, "en-ja/dev.tsv", "en"), work, "en-ja")
+    system, english = best_system(data, work, name), english_system(data, work, name)
     dev, pivots = load(data, "vi-ja/dev.tsv"), load(data, "vi-ja/dev.pivot.tsv", target="en")
-    for name, one, pairs in [
+    true_english = [pair._replace(source=pivot.target) for pair, pivot in zip(dev, pivots, strict=True)]
+    for title, one, pairs in [
         ("en-ja/test.tsv", english, load(data, "en-ja/test.tsv", "en")),
-        (
-            "vi-ja/dev.tsv from the true English",
-            english,
-            [p._replace(source=e.target) for p, e in zip(dev, pivots, strict=True)],
-        ),
+        ("news.tsv from English", english, load(data, "news.tsv", "en")),
+        ("vi-ja/dev.tsv from the true English", english, true_english),
         ("vi-ja/dev.tsv", system, dev),
         ("vi-ja/test.tsv", system, load(data, "vi-ja/test.tsv")),
-        ("vi-ja/test.tsv, default weights", load_system(work / "vi-ja"), load(data, "vi-ja/test.tsv")),
+        ("vi-ja/test.tsv, default weights", load_system(work / name), load(data, "vi-ja/test.tsv")),
         ("news.tsv", system, news := load(data, "news.tsv")),
     ]:
-        print(f"{name:40}", figures(outputs := translated(one, pairs), pairs), flush=True)
+        print(f"{title:40}", figures(outputs := translated(one, pairs), pairs), flush=True)
     clean = sum(not leftovers(pair.source, output) for pair, output in zip(news, outputs, strict=True))
     print(f"news lines with no Vietnamese word left, names aside: {100 * clean / len(news):.1f}%")
 
@@ -123,7 +140,7 @@ def leftovers(source, output):
 def paper(data, work):
     """The paper's Table 3 on the test set, and a paired bootstrap of our method against the paper's."""
     system, test = paper_system(data, work), load(data, "vi-ja/test.tsv")
-    cascade, references = load_cascade(open_folder(work / "paper")), [pair.target for pair in test]
+    cascade, references = cascade_of(system), [pair.target for pair in test]
     for length, function_words in [(1, False), *((n, both) for n in (2, 3, 4, 5) for both in (False, True))]:
         one = with_cascade(system, cascade, path_length=length, function_words=function_words)
         stages = [one.stages(pair.source) for pair in test]
@@ -138,26 +155,25 @@ def paper(data, work):
 def ablation(data, work):
     """What dev loses when one idea is taken out, with the weights left as they are."""
     system, dev = best_system(data, work), load(data, "vi-ja/dev.tsv")
-    cascade, bare = load_cascade(open_folder(work / "vi-ja")), paper_system(data, work)
-    no_core = replace(load_cascade(open_folder(work / "paper")), method=cascade.method)
+    cascade = cascade_of(system)
     plain = [pair._replace(source=generic.without_diacritics(pair.source).replace("Đ", "D")) for pair in dev]
     unweighted = dict.fromkeys(("gloss", "gloss_inverse", "disagreement"), 0.0)
     flat = replace(cascade, weights=cascade.weights | unweighted)
+
+    def with_ordering(**changes):
+        return with_cascade(system, replace(cascade, ordering=replace(cascade.ordering, **changes)))
+
     trials = {
         "everything": system,
-        "no core dictionary": replace(system, stages=no_core.stages),
         "no gloss weights": replace(system, stages=flat.stages, weights=system.weights | unweighted),
         "no pivot language model": with_cascade(system, cascade, fluency_beam=0),
-        "no inflection": with_cascade(system, cascade, inflect=False),
-        "no rules": with_cascade(system, cascade, rules=False),
-        "no reordering arcs": with_cascade(system, cascade, path_length=1),
+        "one order only": with_ordering(count=1),
+        "no conjugation": with_ordering(conjugator=None),
         "the segmenter's words only": with_cascade(system, cascade, split_words=False),
         "no bridges": with_cascade(system, cascade, bridges=False),
         "no respelling": with_cascade(system, cascade, respell=False),
         "no negation feature": replace(system, weights=system.weights | {"negation": 0.0}),
         "no support feature": replace(system, weights=system.weights | {"support": 0.0}),
-        "the paper's method, with the core": with_cascade(system, cascade, **PRESETS["paper"]._asdict()),
-        "the paper's method": bare,
     }
     for name, one in trials.items():
         print(f"{name:36}", figures(translated(one, dev), dev), flush=True)
@@ -208,8 +224,8 @@ def speed(data, work):
     one, two = map(max, zip(*((rate(2 * test, 1), rate(2 * test, 2)) for _ in range(3)), strict=True))
     print(f"one thread {one:.0f} a second, two threads {two:.0f}: {two / one:.2f} times")
     words = [word for line in test for word in line.lower().split() if word.isalpha()]
-    for size in (10, 25, 50, 100, 200):
-        lines = [" ".join(words[at : at + size]) for at in range(0, 2000, size)]
+    for size in (10, 25, 50, 100, 300):
+        lines = [" ".join(words[at : at + size]) for at in range(0, 2100, size)]
         print(f"{size} words: {1000 / size / max(rate(lines, 1) for _ in range(2)):.2f} ms a word")
 
 

@@ -12,6 +12,7 @@ from lattice_mt.syntax.trees import ROOT, Parse
 
 MAX_PIECE = 80  # tokens
 QUOTE, BRACKET, OPENER, ASIDE = "Quote", "Bracket", "opener", "aside"  # two tags and two relations
+QUOTED = "quoted"  # the relation of a quotation that opens a sentence, and whose speaker follows
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "«": "»", "「": "」", "『": "』"}
 _BRACKETS, _ENDS, _PAUSES = frozenset(")]}"), frozenset((".", "!", "?", "...", ";")), frozenset(",:-–—")
 _MARKS = frozenset(('"', "'", "<", *_CLOSERS, *_CLOSERS.values()))
@@ -132,8 +133,11 @@ def _joined(keys: Sequence[str], pairs: dict[int, int], pieces: list[_Piece], pa
             words[closer] = words[closer]._replace(tag=tag)
         elif tag == BRACKET and opener in starts and words[starts[opener]].tag != "PUNCT":
             words[closer] = _Word(closer + 1, tag, _phrase_head(words, starts[opener]), ASIDE)
+        elif enclosing:
+            words[closer] = _Word(closer + 1, tag, enclosing[-1], "root")
         else:
-            words[closer] = _Word(closer + 1, tag, enclosing[-1] if enclosing else ROOT, "root")
+            is_quoted = tag == QUOTE and keys[closer - 1] == "," and closer + 1 < len(keys)
+            words[closer] = _Word(closer + 1, tag, ROOT, QUOTED if is_quoted else "root")
         enclosing.append(closer)
     number = {start: n for n, start in enumerate(sorted(words))}
     ends, tags, heads, relations, lines = zip(*(words[start] for start in number), strict=True)

@@ -26,6 +26,9 @@ _FOREIGN_NAME = re.compile(
     r"(?=.*[AEIOUaeiouy])(?!.*(?i:[^aeiouy-]{5}|q[^ua]))(?:Mc)?[A-Z][a-z]{1,19}(?:-[A-Za-z][a-z]{1,19}){0,3}"
 )
 _DAY, _MONTH, _YEAR = r"0?(?P<day>[12]\d|3[01]|[1-9])", r"0?(?P<month>1[0-2]|[1-9])", r"(?P<year>[12]\d{3})"
+_MONTH_NAMES = ["một", "hai", "ba", "tư", "năm", "sáu", "bảy", "tám", "chín", "mười", "mười một", "mười hai"]
+_MONTHS = {name: n for n, name in enumerate(_MONTH_NAMES, 1)} | {"giêng": 1, "bốn": 4, "bẩy": 7}
+_NAMED_MONTH = f"(?P<month>{'|'.join(sorted(_MONTHS, key=len, reverse=True))})"
 _AMOUNT = r"(?P<amount>\d{1,3}(?:\.\d{3}){1,5}(?:,\d+)?|\d{1,15}(?:,\d+)?)"
 _SCALES = {"nghìn": 3, "ngàn": 3, "triệu": 6, "tỉ": 9, "nghìn tỉ": 12}
 _UNITS = {
@@ -61,6 +64,9 @@ _QUANTITIES = [
         rf"ngày {_DAY}/{_MONTH}",
         rf"(?:ngày )?{_DAY} tháng {_MONTH}(?: (?:năm|,) {_YEAR})?",
         rf"tháng {_MONTH}(?:(?: năm | , |/){_YEAR})?",
+        # Only beside ngày or a year, since "3 tháng một lần" is once in three months.
+        rf"ngày {_DAY} tháng {_NAMED_MONTH}(?: (?:năm|,) {_YEAR})?",
+        rf"(?:{_DAY} )?tháng {_NAMED_MONTH} (?:năm|,) {_YEAR}",
         rf"năm {_YEAR}",
         r"(?P<hour>[01]?\d|2[0-4])(?::|h| giờ )(?P<minute>[0-5]\d)(?: phút)?",
         rf"{_AMOUNT}(?: (?P<scale>{'|'.join(sorted(_SCALES, key=len, reverse=True))}))?"
@@ -95,14 +101,15 @@ def with_bridges(
 def quantities(text: Segmented) -> Iterator[Arc]:
     """Dates, times and amounts in Japanese form: ngày 1/8/2014 → 2014年8月1日, and 2,5 triệu → 250万."""
     starts = {start for at, key in enumerate(text.keys) if key[0].isdigit() for start in (max(at - 1, 0), at)}
-    for start in sorted(starts):
-        window = " ".join(text.keys[start : start + 6]) + " "
+    for start in sorted(starts | {at for at, key in enumerate(text.keys) if key == "tháng"}):
+        window = " ".join(text.keys[start : start + 7]) + " "
         for found in filter(None, (pattern.match(window) for pattern in _QUANTITIES)):
             parts = {name: value for name, value in found.groupdict().items() if value}
             if "amount" in parts:
                 written = _amount(parts["amount"], parts.get("scale")) + _UNITS.get(parts.get("unit", ""), "")
             else:
-                written = "".join(f"{int(parts[name])}{mark}" for name, mark in _MARKS.items() if name in parts)
+                numbers = {name: _MONTHS.get(value) or int(value) for name, value in parts.items()}
+                written = "".join(f"{numbers[name]}{mark}" for name, mark in _MARKS.items() if name in numbers)
             if written != found[0]:
                 length, counted = found[0].count(" ") + 1, f.one_word(f.QUANTITY)
                 yield Arc(start, start + length, [written], kind=Kind.TARGET, features=counted)
