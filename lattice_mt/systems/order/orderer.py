@@ -98,7 +98,7 @@ def _may_be(parser: Parser, word: str) -> bool:
 
 def _needs_no_order(words: Sequence[str], pos: str, parser: Parser, grammar: OrderGrammar) -> bool:
     """Most glosses are a lemma, or a run of nouns and adjectives, and need not wait for the parser."""
-    if words[-1].endswith("s") or not grammar.descriptions.words.isdisjoint(words):
+    if words[-1].endswith(("s", "est")) or not grammar.descriptions.words.isdisjoint(words):
         return False
     classes = [set(parser.classes.get(word, "").split()) for word in words]
     if len(words) == 1:

@@ -39,6 +39,8 @@ _UNLISTED = 2.6  # for one that no dictionary has
 # pays more for such a headword than for the segmenter's words that it joins. Its glosses are still offered.
 _EACH_JOINT = 3.2
 _LEAST_CHANCE = 0.004
+_NO_NAME = 8.0
+_FUNCTION = TAGS["prep"] | TAGS["conj"] | TAGS["det"]
 
 
 def text_of(lattice: Lattice, language: Language, with_tags: bool) -> Text:
@@ -85,6 +87,8 @@ class _Votes:
         self.bits = arcs["tags"].tolist()
         is_entry = arcs["origins"][:, 0] >= 0
         self.core = (in_core(lattice) & is_entry if has_features else is_entry).tolist()
+        is_function_word = np.logical_and(self.core, arcs["tags"] & _FUNCTION) & (arcs["end"] - arcs["start"] == 1)
+        self.function_words = set(arcs["start"][is_function_word].tolist())
         self.amounts = (lattice.features[:, f.QUANTITY] > 0 if has_features else np.zeros(len(arcs), bool)).tolist()
 
     def tags(self, arcs: list[int], span: Span, tagged: Mapping[str, float], joints: int) -> dict[str, float]:
@@ -110,7 +114,13 @@ class _Votes:
         costs = {tag: doubt - math.log(chance) for tag, chance in chances.items() if chance > _LEAST_CHANCE}
         if is_name:  # any word has a capital at the start of a sentence
             costs["PROPN"] = min(costs.get("PROPN", np.inf), (4.0 if core else 1.5) if span[0] == 0 else 0.2)
+        if span[1] - span[0] > 1 and is_name and self._opens_with_function_word(span[0]):
+            return {"PROPN": _NO_NAME}
         return costs or {"NOUN": doubt + 1, "VERB": doubt + 1.5, "ADJ": doubt + 2}
+
+    def _opens_with_function_word(self, at: int) -> bool:
+        """As "Ở Anh", in England, does. Its first capital is only the sentence's."""
+        return at in self.function_words and not (at and self.tokens[at - 1][0].isalnum())
 
     def _shares(self, arcs: list[int]) -> dict[str, float]:
         best, weights = min(self.costs[n] for n in arcs), dict[str, float]()
