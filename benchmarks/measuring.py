@@ -70,6 +70,17 @@ def parser_for(description: str) -> argparse.ArgumentParser:
     return parser
 
 
+def run_jobs(description: str, jobs: Sequence[Callable[[Path, Path], None]]) -> None:
+    """Runs those that the command line names. Each is given --data and --work."""
+    named = {job.__name__: job for job in jobs}
+    parser = parser_for("\n".join([description, *(f"{name}: {job.__doc__}" for name, job in named.items())]))
+    parser.add_argument("jobs", nargs="+", choices=named)
+    parser.add_argument("--work", type=Path, required=True)
+    arguments = parser.parse_args()
+    for name in arguments.jobs:
+        named[name](arguments.data, arguments.work)
+
+
 def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float, float]:
     """The result, and the wall and CPU seconds."""
     wall, cpu = time.perf_counter(), time.process_time()

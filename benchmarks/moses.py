@@ -178,7 +178,10 @@ def main():
         system = english_system(data, work, MODEL)
         rivals = {"Moses": system}
     else:
-        system, paper = tuned(load_system(work / MODEL), load(data, "vi-ja/dev.tsv"), work, MODEL), paper_system(data, work)
+        system, paper = (
+            tuned(load_system(work / MODEL), load(data, "vi-ja/dev.tsv"), work, MODEL),
+            paper_system(data, work),
+        )
         paper = with_cascade(paper, cascade_of(paper), margin=PAPER_MARGIN)
         rivals = {"Moses, paper lattices": paper, "Moses, our lattices": system}
     curves = {"lattice-mt": our_curve("lattice-mt", system, pairs, {10, 30, 100, system.pruning.beam, 1000})}

@@ -10,10 +10,9 @@ import unicodedata
 from collections import Counter
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import measuring
-from measuring import LATTICE_MT, median_run, parser_for
+from measuring import LATTICE_MT, median_run
 
 from lattice_mt.metrics.scoring import compare, score
 from lattice_mt.model import weights
@@ -229,16 +228,5 @@ def speed(data, work):
         print(f"{size} words: {1000 / size / max(rate(lines, 1) for _ in range(2)):.2f} ms a word")
 
 
-def main():
-    jobs = {job.__name__: job for job in (train, quality, paper, ablation, losses, speed)}
-    listing = "\n".join(f"{name}: {job.__doc__}" for name, job in jobs.items())
-    parser = parser_for(f"{__doc__}\n{listing}")
-    parser.add_argument("jobs", nargs="+", choices=jobs)
-    parser.add_argument("--work", type=Path, required=True)
-    arguments = parser.parse_args()
-    for name in arguments.jobs:
-        jobs[name](arguments.data, arguments.work)
-
-
 if __name__ == "__main__":
-    main()
+    measuring.run_jobs(__doc__, [train, quality, paper, ablation, losses, speed])

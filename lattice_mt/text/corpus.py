@@ -44,6 +44,14 @@ class Sentences:
         offsets = np.append(0, np.cumsum(self.lengths[keep]))
         return Sentences(self.ids[np.repeat(keep, self.lengths)], offsets, self.words)
 
+    def take(self, numbers: np.ndarray) -> "Sentences":
+        """The sentences with these numbers, which may repeat."""
+        lengths = self.lengths[numbers]
+        offsets = np.append(0, np.cumsum(lengths))
+        places = np.repeat(self.offsets[numbers] - offsets[:-1], lengths)
+        places += np.arange(len(places))
+        return Sentences(self.ids[places], offsets, self.words)
+
 
 class Numbering:
     """Builds `Sentences`, a little at a time. Each word gets an id: first those in `known`, then as they appear."""

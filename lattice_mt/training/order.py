@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from lattice_mt.compute.forking import in_processes
 from lattice_mt.compute.kernels import Threads, local_threads
 from lattice_mt.decode.options import Pruning
@@ -19,7 +21,7 @@ from lattice_mt.systems.order.stages import OrderFiles, save_order
 from lattice_mt.text.codes import serves
 from lattice_mt.text.corpus import Sentences
 from lattice_mt.text.languages import Language, language
-from lattice_mt.text.packing import PackedPairs
+from lattice_mt.text.packing import PackedPairs, Texts
 from lattice_mt.training.inputs import OUR_LICENCE, record_input
 from lattice_mt.training.recipe import Recipe
 from lattice_mt.training.steps import tokenize_all, tokenize_all_pairs
@@ -80,9 +82,17 @@ def order_pairs(
     left, right, usable = tokenize_all_pairs(pairs, source, target, threads)
     orderer = files.orderer(source, {*left.words, *(entry.headword for one in beside for entry in one.entries)})
     with stage(f"putting {source.code} in order"):  # here, since a parser is too large to send to a cluster
-        kept, words = pairs.select(usable).source, list(dict.fromkeys([*left.words, *files.grammar.written_words()]))
-        ordered = tokenize_all(kept, orderer.ordered, f"ordering {source.code}", local_threads(threads), words)
-    return left.select(usable), right.select(usable), ordered
+        distinct, numbers = _distinct(pairs.select(usable).source)
+        words = list(dict.fromkeys([*left.words, *files.grammar.written_words()]))
+        ordered = tokenize_all(distinct, orderer.ordered, f"ordering {source.code}", local_threads(threads), words)
+    return left.select(usable), right.select(usable), ordered.take(numbers)
+
+
+def _distinct(texts: Texts) -> tuple[Texts, np.ndarray]:
+    """Each text once, in order, and the number among those of every text. A sentence may have many translations."""
+    _, firsts, copies = np.unique(np.fromiter(map(hash, texts), np.int64), return_index=True, return_inverse=True)
+    firsts, ranks = np.unique(firsts, return_inverse=True)
+    return Texts(texts.data, texts.spans[firsts]), ranks[copies]
 
 
 def headwords(
