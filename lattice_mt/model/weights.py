@@ -3,7 +3,8 @@
 PHRASES and PIVOT were tuned on the English→Japanese and Vietnamese→Japanese dev sets of `benchmarks/pivot.py`.
 LATTICE prices arcs while a pivot lattice is built, and comes from `benchmarks/pivot_weights.py`.
 ORDERED_PHRASES and ORDERED_PIVOT are for models that put their sentences in order, and come from `benchmarks/order.py
-weights`. ORDER prices the features that order adds to a lattice. It was chosen by trial on the same dev sets.
+weights`. `negation` and `outside_core` were then raised, which cost dev nothing and keeps more meaning. ORDER prices
+the features that order adds to a lattice. It was chosen by trial on the same dev sets.
 """
 
 from lattice_mt.text.codes import pair_name

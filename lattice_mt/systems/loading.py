@@ -9,10 +9,13 @@ from lattice_mt.fst.lattice import Lattice
 from lattice_mt.model.folder import MANIFEST, Folder, open_folder
 from lattice_mt.model.settings import check_settings
 from lattice_mt.systems.characters.system import load_characters
+from lattice_mt.systems.order.bridges import with_bridges
 from lattice_mt.systems.order.stages import load_ordering, ordered_sentence_stages
 from lattice_mt.systems.phrasal import PhrasalSystem, load_decoder, saved_system, sentence_stages
+from lattice_mt.systems.pivot.katakana import load_katakana
 from lattice_mt.systems.pivot.saving import load_cascade
 from lattice_mt.systems.translation import Stages
+from lattice_mt.text.codes import pair_name
 from lattice_mt.text.escapes import unescape
 from lattice_mt.text.languages import language, tokenized
 
@@ -52,6 +55,8 @@ def _load_words(folder: Folder) -> PhrasalSystem:
     decoder = replace(load_decoder(folder), copy=target.split_unspaced)
     if ordering := load_ordering(folder, decoder.table):
         decoder = replace(decoder, copy=partial(ordering.copy, decoder.copy))
+        if pair_name(folder.manifest.get("via", source.code), target.code) == "en-ja":
+            ordering = replace(ordering, bridging=partial(with_bridges, decoder.table, load_katakana(folder)))
     if folder.manifest["system"] == "pivot":
         stages = load_cascade(folder, ordering).stages
     elif ordering:

@@ -11,6 +11,10 @@ _BEFORE_NOT = {"ca": "can", "wo": "will", "sha": "shall", "ai": "is"}
 _NEVER_POSSESSIVE = {"he", "she", "it", "that", "there", "here", "what", "who", "where", "when", "how", "why"}
 _AFTER_HAVE = {"been", "got", "had", "better"}
 _TITLES = {"mr", "mrs", "ms", "dr", "mt", "prof"}
+# A capitalized word that could be read out, and so is no abbreviation or code.
+FOREIGN_NAME = re.compile(
+    r"(?=.*[AEIOUaeiouy])(?!.*(?i:[^aeiouy-]{5}|q[^ua]))(?:Mc)?[A-Z][a-z]{1,19}(?:-[A-Za-z][a-z]{1,19}){0,3}"
+)
 
 
 def tokenize(text: str) -> list[str]:

@@ -4,6 +4,7 @@ import threading
 import unicodedata
 import weakref
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -69,3 +70,11 @@ def join(tokens: Sequence[str]) -> str:
         apart = (_SPACED.match(token) and _SPACED.match(before[-1:])) or "://" in before or "://" in token
         parts.append(" " + token if apart else token)
     return "".join(parts)
+
+
+def in_myriads(value: Decimal) -> str:
+    """A large whole number as Japanese groups it: 2500000 is 250万."""
+    if value != int(value) or not 0 < value < 10**16:
+        return f"{value:f}"
+    groups = ((int(value) // 10**power % 10**4, mark) for power, mark in ((12, "兆"), (8, "億"), (4, "万"), (0, "")))
+    return "".join(f"{group}{mark}" for group, mark in groups if group)

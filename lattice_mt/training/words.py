@@ -15,7 +15,7 @@ from lattice_mt.align.aligner import DEFAULT_MODEL, align_sentences, apply_align
 from lattice_mt.align.links import Links
 from lattice_mt.align.reading import corpus_lines, number_pairs, read_links, split_tokens
 from lattice_mt.align.words.symmetrize import USUAL_RULE
-from lattice_mt.compute.kernels import cluster_of
+from lattice_mt.compute.kernels import cluster_of, local_threads
 from lattice_mt.dictionary.read import Dictionary, Entry
 from lattice_mt.errors import InputError
 from lattice_mt.model import weights
@@ -24,6 +24,8 @@ from lattice_mt.progress import log, stage
 from lattice_mt.systems.loading import system_of
 from lattice_mt.systems.order.stages import OrderFiles, load_ordering, ordered_sentence_stages
 from lattice_mt.systems.phrasal import load_decoder, sentence_stages
+from lattice_mt.systems.pivot.katakana import save_katakana
+from lattice_mt.text.codes import pair_name
 from lattice_mt.text.corpus import Sentences, occurrences, without_opening_capitals
 from lattice_mt.text.languages import Language, language
 from lattice_mt.text.packing import PackedPairs
@@ -38,6 +40,7 @@ from lattice_mt.training.inputs import (
     read_target_text,
     record_input,
 )
+from lattice_mt.training.loans import train_katakana
 from lattice_mt.training.order import add_order, headwords, is_ordered, order_pairs, read_order_files, usual_pruning
 from lattice_mt.training.pivot import PivotInputs, train_pivot
 from lattice_mt.training.recipe import Recipe, check_recipe
@@ -123,6 +126,9 @@ def _build(recipe: Recipe, run: Run) -> Sequence[Pair]:
             source, middle, target, dictionaries, rules, recipe.method, files.grammar if files else None
         )
         _train_pivot(recipe, run, inputs, replace(text, words=left.words), replace(ordered, words=left.words))
+    elif order and pair_name(source.code, target.code) == "en-ja":
+        with stage("learning to spell names"):
+            save_katakana(train_katakana(load_decoder(folder).table, local_threads(recipe.threads)), folder)
     return held_out
 
 

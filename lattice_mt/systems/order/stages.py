@@ -59,6 +59,7 @@ class Ordering:
     count: int  # of the orders in a lattice
     conjugator: Conjugator | None
     corpus_files: OrderFiles  # those of the language that the phrase table reads
+    bridging: Step | None = None  # for a sentence in that language
 
     def copy(self, usual: Callable[[str], list[str]], word: str) -> list[str]:
         """The output for a word that has no phrase. A marker is no text, so it has none."""
@@ -91,7 +92,8 @@ def ordered_sentence_stages(ordering: Ordering, table: PhraseTable, weights: Map
     """The cascade for a sentence in the language of the phrase table."""
     vector = np.array([weights[name] for name in features.NAMES], np.float32)
     steps = {"ordered": ordering.ordering(vector), **ordering.conjugating(vector)}
-    return Cascaded(sentence_stages(ordering.source.language, table.source, text), steps, weights)
+    sentence = sentence_stages(ordering.source.language, table.source, text)["sentence"]
+    return Cascaded({"sentence": ordering.bridging(sentence) if ordering.bridging else sentence}, steps, weights)
 
 
 def save_order(files: Mapping[str, OrderFiles], count: int, folder: Folder) -> None:

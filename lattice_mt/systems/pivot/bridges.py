@@ -1,7 +1,7 @@
 """Arcs that go straight from Vietnamese to Japanese, for what an English corpus cannot teach."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 from functools import cache, lru_cache
 from itertools import product
@@ -11,20 +11,17 @@ import numpy as np
 from lattice_mt.dictionary.merge import Merged
 from lattice_mt.fst.lattice import Arc, Kind, Lattice
 from lattice_mt.storage import shipped
+from lattice_mt.systems.order.bridges import Transliterate
 from lattice_mt.systems.pivot import features as f
 from lattice_mt.systems.pivot.lookup import in_core, runs_of
 from lattice_mt.systems.pivot.segments import Segmented
 from lattice_mt.systems.pivot.tags import NAME, NOUN
 from lattice_mt.text import japanese, vietnamese
 from lattice_mt.text.codes import pair_name
+from lattice_mt.text.english import FOREIGN_NAME
 from lattice_mt.text.files import read_lines
 from lattice_mt.text.languages import Language
 
-Transliterate = Callable[[str], tuple[str, bool]]
-
-_FOREIGN_NAME = re.compile(
-    r"(?=.*[AEIOUaeiouy])(?!.*(?i:[^aeiouy-]{5}|q[^ua]))(?:Mc)?[A-Z][a-z]{1,19}(?:-[A-Za-z][a-z]{1,19}){0,3}"
-)
 _DAY, _MONTH, _YEAR = r"0?(?P<day>[12]\d|3[01]|[1-9])", r"0?(?P<month>1[0-2]|[1-9])", r"(?P<year>[12]\d{3})"
 _MONTH_NAMES = ["một", "hai", "ba", "tư", "năm", "sáu", "bảy", "tám", "chín", "mười", "mười một", "mười hai"]
 _MONTHS = {name: n for n, name in enumerate(_MONTH_NAMES, 1)} | {"giêng": 1, "bốn": 4, "bẩy": 7}
@@ -126,7 +123,7 @@ def cognates(text: Segmented, lattice: Lattice) -> Iterator[Arc]:
 
 def foreign_names(text: Segmented, katakana: Transliterate) -> Iterator[Arc]:
     """Donald Trump → ドナルド・トランプ. A Vietnamese name keeps its letters, as do initials and brands like iPhone."""
-    for run in runs_of([bool(_FOREIGN_NAME.fullmatch(token)) for token in text.tokens]):
+    for run in runs_of([bool(FOREIGN_NAME.fullmatch(token)) for token in text.tokens]):
         words = [word for at in run for word in text.tokens[at].split("-")]
         if all(text.capitals[at] for at in run) and not all(map(vietnamese.is_syllable, words)):
             spelled = [katakana(word)[0] for word in words]
@@ -141,7 +138,7 @@ def loan_words(lattice: Lattice, dictionary: Merged, katakana: Transliterate) ->
     is_one_gloss = (arcs["length"] == 1) & (arcs["kind"] == Kind.DICTIONARY)
     is_foreign = is_one_gloss & (arcs["words"][:, 0] >= dictionary.corpus_words)
     for arc in map(lattice.arc, np.flatnonzero(is_foreign).tolist()):
-        if _FOREIGN_NAME.fullmatch(arc.words[0].capitalize()):
+        if FOREIGN_NAME.fullmatch(arc.words[0].capitalize()):
             word, is_known = katakana(arc.words[0])
             if is_known or (word and arc.words[0].istitle()):
                 values = list(arc.features)
@@ -153,11 +150,7 @@ def _amount(digits: str, scale: str | None) -> str:
     plain = digits.replace(".", "").replace(",", ".")
     if not scale:
         return digits.translate(str.maketrans(".,", ",."))
-    value = Decimal(plain).scaleb(_SCALES[scale])
-    if value != int(value) or not 0 < value < 10**16:
-        return f"{value:f}"
-    groups = ((int(value) // 10**power % 10**4, mark) for power, mark in ((12, "兆"), (8, "億"), (4, "万"), (0, "")))
-    return "".join(f"{group}{mark}" for group, mark in groups if group)
+    return japanese.in_myriads(Decimal(plain).scaleb(_SCALES[scale]))
 
 
 @lru_cache(1 << 14)

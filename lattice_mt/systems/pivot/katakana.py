@@ -1,7 +1,6 @@
 """Latin words into katakana, by the same phrases ∘ LM search, over letters."""
 
 import re
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +9,10 @@ from lattice_mt.decode import features
 from lattice_mt.decode.decoder import Decoder, decode
 from lattice_mt.decode.options import Pruning
 from lattice_mt.fst.lattice import Lattice
+from lattice_mt.model.folder import Folder
 from lattice_mt.model.weights import PHRASES
+from lattice_mt.systems.order.bridges import Transliterate
+from lattice_mt.systems.phrasal import load_decoder, save_decoder
 from lattice_mt.text import japanese
 
 KATAKANA = re.compile("[ァ-ヴー]{2,}")
@@ -18,7 +20,7 @@ _WEIGHTS = np.array([(PHRASES | {"words": -0.9, "copied": 20.0})[name] for name 
 _PRUNING = Pruning(beam=20, margin=6.0, options=10, distortion_limit=0)
 
 
-def transliterator(decoder: Decoder) -> Callable[[str], tuple[str, bool]]:
+def transliterator(decoder: Decoder) -> Transliterate:
     """A function from a word to its katakana, and whether that is a known Japanese word, which wins a close call."""
 
     @lru_cache(1 << 14)
@@ -32,6 +34,18 @@ def transliterator(decoder: Decoder) -> Callable[[str], tuple[str, bool]]:
         return known or next(iter(spellings), ""), bool(known)
 
     return transliterate
+
+
+def save_katakana(decoder: Decoder | None, folder: Folder) -> None:
+    """Saves a transliterator's decoder, if the corpus was large enough to give one."""
+    if decoder:
+        save_decoder(decoder, folder, "katakana.")
+
+
+def load_katakana(folder: Folder) -> Transliterate | None:
+    """The transliterator that `save_katakana` saved."""
+    exists = (folder.path / "katakana.lm.arcs.npy").exists()
+    return transliterator(load_decoder(folder, "katakana.")) if exists else None
 
 
 def letters_of(word: str) -> list[str]:

@@ -5,12 +5,12 @@ from lattice_mt.dictionary.merge import Merged, PlainSpellings
 from lattice_mt.lm.acceptor import Acceptor
 from lattice_mt.model.folder import Folder
 from lattice_mt.systems.order.stages import Ordering, load_ordering
-from lattice_mt.systems.phrasal import load_decoder, save_decoder
+from lattice_mt.systems.phrasal import load_decoder
 from lattice_mt.systems.pivot.cascade import Cascade, Method
 from lattice_mt.systems.pivot.fluency import PivotModel
 from lattice_mt.systems.pivot.index import PhraseIndex
 from lattice_mt.systems.pivot.inflect import Forms
-from lattice_mt.systems.pivot.katakana import transliterator
+from lattice_mt.systems.pivot.katakana import load_katakana, save_katakana
 from lattice_mt.systems.pivot.rulebook import read_rulebook
 from lattice_mt.text.languages import language
 
@@ -25,8 +25,7 @@ def save_cascade(cascade: Cascade, rules: str, katakana: Decoder | None, folder:
         folder.save(name, part)
     if rules:
         (folder.path / "pivot.rules").write_text(rules, "utf-8")
-    if katakana:
-        save_decoder(katakana, folder, "katakana.")
+    save_katakana(katakana, folder)
     folder.manifest |= {
         "via": cascade.pivot.code,
         "dictionary": {"names": list(dictionary.names), "corpus words": dictionary.corpus_words},
@@ -67,6 +66,6 @@ def load_cascade(folder: Folder, ordering: Ordering | None = None) -> Cascade:
         PivotModel(
             folder.arrays("pivot.lm", Acceptor), folder.array("pivot.lm_ids"), folder.array("pivot.function_words")
         ),
-        transliterator(load_decoder(folder, "katakana.")) if (folder.path / "katakana.lm.arcs.npy").exists() else None,
+        load_katakana(folder),
         ordering,
     )
