@@ -40,6 +40,7 @@ _UNLISTED = 2.6  # for one that no dictionary has
 _EACH_JOINT = 3.2
 _LEAST_CHANCE = 0.004
 _NO_NAME = 8.0
+_SLIP = 4.0  # for a compound that is one only if a diacritic was mistyped: "đi từ", go from, is near "đi tù", go to jail
 _FUNCTION = TAGS["prep"] | TAGS["conj"] | TAGS["det"]
 
 
@@ -89,6 +90,8 @@ class _Votes:
         self.core = (in_core(lattice) & is_entry if has_features else is_entry).tolist()
         is_function_word = np.logical_and(self.core, arcs["tags"] & _FUNCTION) & (arcs["end"] - arcs["start"] == 1)
         self.function_words = set(arcs["start"][is_function_word].tolist())
+        has_diacritics = has_features and not "".join(self.tokens).isascii()
+        self.slips = (lattice.features[:, f.RESPELLED] > 0 if has_diacritics else np.zeros(len(arcs), bool)).tolist()
         self.amounts = (lattice.features[:, f.QUANTITY] > 0 if has_features else np.zeros(len(arcs), bool)).tolist()
 
     def tags(self, arcs: list[int], span: Span, tagged: Mapping[str, float], joints: int) -> dict[str, float]:
@@ -111,6 +114,8 @@ class _Votes:
             doubt = 0.0 if tagged else _UNSEGMENTED
         else:
             doubt = _OUTSIDE_CORE if tagged else _UNSEGMENTED + _OUTSIDE_CORE + _EACH_JOINT * joints
+        if is_compound and all(self.slips[n] for n in arcs):
+            doubt += _SLIP
         costs = {tag: doubt - math.log(chance) for tag, chance in chances.items() if chance > _LEAST_CHANCE}
         if is_name:  # any word has a capital at the start of a sentence
             costs["PROPN"] = min(costs.get("PROPN", np.inf), (4.0 if core else 1.5) if span[0] == 0 else 0.2)
