@@ -16,7 +16,7 @@ from lattice_mt.lm.acceptor import Acceptor, start_state, step, walk
 from lattice_mt.lm.ngrams import END
 from lattice_mt.phrases.table import INTO_PHRASE, OUT_OF_PHRASE, SCORES, Phrases
 
-_TRIES_FOR_EACH = 20  # many paths give the same words
+_TRIES_FOR_EACH = 40  # many paths give the same words
 _SEED = 1 << 40  # unlike any word id: a hash that a word cancels to 0 would ignore word 0 after it
 _SCORE_COUNT, _TARGET = len(SCORES), int(Kind.TARGET)
 
@@ -52,10 +52,15 @@ def best_paths(graph: Graph, chart: Chart, phrases: Phrases, count: int) -> Path
 
 @kernel
 def _distinct_paths(graph: Graph, chart: Chart, phrases: Phrases, paths: Paths) -> int:
-    """A path is a fixed tail, one edge before it, and the best way to that edge. Each path taken offers its detours."""
+    """A path is a fixed tail, one edge before it, and the best way to that edge. Each path taken offers its detours.
+
+    Of tails that leave one hypothesis with the same output, only the first does. Otherwise the ways to say the same
+    thing would multiply along the sentence, and use up the tries.
+    """
     tries = _TRIES_FOR_EACH * len(paths.costs)
     tails, tail_count = np.empty((tries * len(chart.spans), 2), np.int32), 0  # an edge, and the tail after it
     digests, found = np.empty(len(paths.costs), np.int64), 0
+    tail_digests, offered = np.empty(len(tails), np.int64), {np.int64(_SEED)}
     final = graph.hypotheses[graph.stacks[-2]]
     heap: list[tuple[float, Any, Any]] = [(final.cost, np.int64(final.edges), np.int64(NONE))]
     edge = graph.edges[final.edges].sibling
@@ -67,13 +72,21 @@ def _distinct_paths(graph: Graph, chart: Chart, phrases: Phrases, paths: Paths) 
             break
         cost, edge, tail = heapq.heappop(heap)
         _fill_path(graph, edge, tail, tails, paths.options[found])
-        digests[found], paths.costs[found] = _output_digest(chart, phrases, paths.options[found]), cost
+        digests[found], paths.costs[found] = _SEED, cost
+        for option in paths.options[found][::-1]:
+            digests[found] = _digest_before(chart, phrases, option, digests[found])
         earlier = 0
         while digests[earlier] != digests[found]:
             earlier += 1
         if earlier == found:  # no earlier path has this output
             found += 1
         while graph.edges[edge].back != 0:
+            after = tail_digests[tail] if tail != NONE else _SEED
+            tail_digests[tail_count] = _digest_before(chart, phrases, graph.edges[edge].option, after)
+            name = mix(tail_digests[tail_count], _SEED + graph.edges[edge].back)
+            if name in offered:
+                break
+            offered.add(name)
             tails[tail_count, 0], tails[tail_count, 1] = edge, tail
             tail, tail_count = tail_count, tail_count + 1
             before = graph.hypotheses[graph.edges[edge].back]
@@ -101,19 +114,18 @@ def _fill_path(graph: Graph, edge: int, tail: int, tails: np.ndarray, options: n
 
 
 @inner
-def _output_digest(chart: Chart, phrases: Phrases, options: np.ndarray) -> int:
-    digest = _SEED
-    for at in range(len(options) - 1, -1, -1):
-        n = chart.options[options[at]].piece if options[at] else NONE
-        while n != NONE:
-            phrase = chart.pieces[n].phrase
-            if phrase >= 0:
-                pair = phrases.pairs[phrase]
-                for word in phrases.words[pair.first : pair.first + pair.length][::-1]:
-                    digest = mix(digest, word)
-            elif phrase != NONE:
-                digest = mix(digest, phrase)
-            n = chart.pieces[n].back
+def _digest_before(chart: Chart, phrases: Phrases, option: int, digest: int) -> int:
+    """Of an option's words, followed by an output whose `digest` is given."""
+    n = chart.options[option].piece if option else NONE
+    while n != NONE:
+        phrase = chart.pieces[n].phrase
+        if phrase >= 0:
+            pair = phrases.pairs[phrase]
+            for word in phrases.words[pair.first : pair.first + pair.length][::-1]:
+                digest = mix(digest, word)
+        elif phrase != NONE:
+            digest = mix(digest, phrase)
+        n = chart.pieces[n].back
     return digest
 
 

@@ -50,13 +50,14 @@ class PhrasalSystem:
 
     def search(self, lattice: Lattice, count: int, explain: bool) -> list[Translation]:
         """From one to `count` translations of a lattice, best first. `explain` adds their features and segments."""
-        found = self._decode(lattice, max(count, _LIST_SIZE) if self.rerank else count)
+        # A word that the grammar conjugates is often one that a phrase spells too, so a list needs some to spare.
+        wanted = 2 * count if self.ordering and count > 1 else count
+        found = self._decode(lattice, max(wanted, _LIST_SIZE) if self.rerank else wanted)
         costs = self._features(found) @ self._vector(self.feature_names(lattice)) if self.rerank else found.paths.costs
         table = self._features(found) if explain else None
         structure = lattice.layout.structure() if explain and lattice.layout else Structure()
         translations, explained = [], {}  # the paths of a list share most of their phrases
-        for path in np.argsort(costs, kind="stable")[:count].tolist():
-            text = self.target.join(found.words(path))
+        for text, path in self._distinct(found, np.argsort(costs, kind="stable").tolist(), count).items():
             translation = Translation(text[:1].upper() + text[1:] if self.capitalize else text, float(costs[path]))
             if table is not None:
                 values = dict(zip(self.feature_names(lattice), table[path].tolist(), strict=True))
@@ -96,6 +97,14 @@ class PhrasalSystem:
 
         best = tune(decode_all, self._vector(names), rounds, seed, threads)
         return with_weights(best.weights), best
+
+    def _distinct(self, found: Search, paths: Sequence[int], count: int) -> dict[str, int]:
+        """Up to `count` texts, each with the first of the `paths` that gives it."""
+        texts: dict[str, int] = {}
+        for path in paths:
+            if len(texts) < count:
+                texts.setdefault(self.target.join(found.words(path)), path)
+        return texts
 
     def _vector(self, names: Sequence[str]) -> np.ndarray:
         return np.array([self.weights.get(name, 1.0) for name in names])

@@ -35,3 +35,8 @@ def test_parts_are_numbered_as_the_whole_would_be():
         numbering.add_all(number_words(sentences[start : start + 7]))
     joined = numbering.finish()
     assert list(joined) == sentences and joined.words == number_words(sentences).words
+
+
+def test_sentences_are_taken_in_any_order_and_number():
+    sentences, numbers = [["a", "b"], [], ["c"], ["b", "a", "d"]], [3, 0, 1, 3, 2, 1]
+    assert list(number_words(sentences).take(np.array(numbers))) == [sentences[n] for n in numbers]

@@ -40,7 +40,9 @@ _UNLISTED = 2.6  # for one that no dictionary has
 _EACH_JOINT = 3.2
 _LEAST_CHANCE = 0.004
 _NO_NAME = 8.0
-_SLIP = 4.0  # for a compound that is one only if a diacritic was mistyped: "đi từ", go from, is near "đi tù", go to jail
+_SLIP = (
+    4.0  # for a compound that is one only if a diacritic was mistyped: "đi từ", go from, is near "đi tù", go to jail
+)
 _FUNCTION = TAGS["prep"] | TAGS["conj"] | TAGS["det"]
 
 

@@ -176,3 +176,9 @@ def test_neither_hashing_nor_threads_change_a_model_or_its_translations(tmp_path
         printed = subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": n}, capture_output=True, check=True)
         results.append((printed.stdout, {file.name: file.read_bytes() for file in (tmp_path / n).iterdir()}))
     assert results[0] == results[1]
+
+
+def test_a_list_is_full_though_many_orders_and_markers_give_one_text(translators):
+    found = translators["vi"].nbest("Hôm qua tôi đã mua một quyển sách mới ở trường của anh ấy.", 10)
+    assert len({one.text for one in found}) == 10
+    assert [one.cost for one in found] == sorted(one.cost for one in found)

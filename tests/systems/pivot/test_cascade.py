@@ -87,6 +87,8 @@ def test_spelling_does_not_matter(translator, change):
         ("Tôi thích cà phế", "dictionary", "coffee"),
         ("ngày 1/8/2014", "pruned", "2014年8月1日"),
         ("ngày 5 tháng 3 năm 2020", "dictionary", "2020年3月5日"),
+        ("ngày 27 tháng năm năm 2005", "dictionary", "2005年5月27日"),
+        ("tháng mười hai năm 1988", "dictionary", "1988年12月"),
         ("2,5 triệu đô la", "dictionary", "250万ドル"),
         ("1.200.000", "pruned", "1,200,000"),
         ("10 giờ 30", "dictionary", "10時30分"),
