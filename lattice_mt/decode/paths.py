@@ -60,7 +60,7 @@ def _distinct_paths(graph: Graph, chart: Chart, phrases: Phrases, paths: Paths) 
     tries = _TRIES_FOR_EACH * len(paths.costs)
     tails, tail_count = np.empty((tries * len(chart.spans), 2), np.int32), 0  # an edge, and the tail after it
     digests, found = np.empty(len(paths.costs), np.int64), 0
-    tail_digests, offered = np.empty(len(tails), np.int64), {np.int64(_SEED)}
+    tail_digests, offered = np.empty(len(tails), np.int64), {_SEED}
     final = graph.hypotheses[graph.stacks[-2]]
     heap: list[tuple[float, Any, Any]] = [(final.cost, np.int64(final.edges), np.int64(NONE))]
     edge = graph.edges[final.edges].sibling
