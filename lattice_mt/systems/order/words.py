@@ -13,7 +13,7 @@ import numpy as np
 from lattice_mt.fst.lattice import Kind, Lattice
 from lattice_mt.syntax.sentences import Span, Text, plain_text
 from lattice_mt.systems.pivot import features as f
-from lattice_mt.systems.pivot.lookup import in_core
+from lattice_mt.systems.pivot.lookup import in_core, opening_function_words
 from lattice_mt.systems.pivot.tags import TAGS
 from lattice_mt.text.languages import Language
 
@@ -39,11 +39,10 @@ _UNLISTED = 2.6  # for one that no dictionary has
 # pays more for such a headword than for the segmenter's words that it joins. Its glosses are still offered.
 _EACH_JOINT = 3.2
 _LEAST_CHANCE = 0.004
-_NO_NAME = 8.0
+_NO_NAME = 8.0  # for a name that would swallow the function word before it
 _SLIP = (
     4.0  # for a compound that is one only if a diacritic was mistyped: "đi từ", go from, is near "đi tù", go to jail
 )
-_FUNCTION = TAGS["prep"] | TAGS["conj"] | TAGS["det"]
 
 
 def text_of(lattice: Lattice, language: Language, with_tags: bool) -> Text:
@@ -90,8 +89,7 @@ class _Votes:
         self.bits = arcs["tags"].tolist()
         is_entry = arcs["origins"][:, 0] >= 0
         self.core = (in_core(lattice) & is_entry if has_features else is_entry).tolist()
-        is_function_word = np.logical_and(self.core, arcs["tags"] & _FUNCTION) & (arcs["end"] - arcs["start"] == 1)
-        self.function_words = set(arcs["start"][is_function_word].tolist())
+        self.openers = opening_function_words(lattice) if has_features else set()
         has_diacritics = has_features and not "".join(self.tokens).isascii()
         self.slips = (lattice.features[:, f.RESPELLED] > 0 if has_diacritics else np.zeros(len(arcs), bool)).tolist()
         self.amounts = (lattice.features[:, f.QUANTITY] > 0 if has_features else np.zeros(len(arcs), bool)).tolist()
@@ -121,13 +119,9 @@ class _Votes:
         costs = {tag: doubt - math.log(chance) for tag, chance in chances.items() if chance > _LEAST_CHANCE}
         if is_name:  # any word has a capital at the start of a sentence
             costs["PROPN"] = min(costs.get("PROPN", np.inf), (4.0 if core else 1.5) if span[0] == 0 else 0.2)
-        if span[1] - span[0] > 1 and is_name and self._opens_with_function_word(span[0]):
+        if span[1] - span[0] > 1 and is_name and span[0] in self.openers:
             return {"PROPN": _NO_NAME}
         return costs or {"NOUN": doubt + 1, "VERB": doubt + 1.5, "ADJ": doubt + 2}
-
-    def _opens_with_function_word(self, at: int) -> bool:
-        """As "Ở Anh", in England, does. Its first capital is only the sentence's."""
-        return at in self.function_words and not (at and self.tokens[at - 1][0].isalnum())
 
     def _shares(self, arcs: list[int]) -> dict[str, float]:
         best, weights = min(self.costs[n] for n in arcs), dict[str, float]()

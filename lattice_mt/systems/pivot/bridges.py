@@ -1,7 +1,7 @@
 """Arcs that go straight from Vietnamese to Japanese, for what an English corpus cannot teach."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from decimal import Decimal
 from functools import cache, lru_cache
 from itertools import product
@@ -13,7 +13,7 @@ from lattice_mt.fst.lattice import Arc, Kind, Lattice
 from lattice_mt.storage import shipped
 from lattice_mt.systems.order.bridges import Transliterate
 from lattice_mt.systems.pivot import features as f
-from lattice_mt.systems.pivot.lookup import in_core, runs_of
+from lattice_mt.systems.pivot.lookup import in_core, opening_function_words, runs_of
 from lattice_mt.systems.pivot.segments import Segmented
 from lattice_mt.systems.pivot.tags import NAME, NOUN
 from lattice_mt.text import japanese, vietnamese
@@ -82,7 +82,7 @@ def with_bridges(
     plain: list[Arc], text: Segmented, lattice: Lattice, dictionary: Merged, katakana: Transliterate | None
 ) -> Iterator[Arc]:
     """The bridges, and those `plain` arcs that none of them makes needless by respelling the same text."""
-    arcs = [*quantities(text), *(foreign_names(text, katakana) if katakana else ())]
+    arcs = [*quantities(text), *(foreign_names(text, katakana, opening_function_words(lattice)) if katakana else ())]
     respelled: set[int] = set()
     for arc in sorted(arcs, key=lambda arc: (arc.start, -arc.end)):
         if arc.start not in respelled:  # of bridges that overlap, only one can be on a path
@@ -121,9 +121,11 @@ def cognates(text: Segmented, lattice: Lattice) -> Iterator[Arc]:
             yield Arc(start, start + 2, [word], kind=Kind.TARGET, features=f.one_word(f.COGNATE), tags=NOUN)
 
 
-def foreign_names(text: Segmented, katakana: Transliterate) -> Iterator[Arc]:
+def foreign_names(text: Segmented, katakana: Transliterate, no_names: Container[int] = ()) -> Iterator[Arc]:
     """Donald Trump → ドナルド・トランプ. A Vietnamese name keeps its letters, as do initials and brands like iPhone."""
-    for run in runs_of([bool(FOREIGN_NAME.fullmatch(token)) for token in text.tokens]):
+    for run in runs_of(
+        [at not in no_names and bool(FOREIGN_NAME.fullmatch(token)) for at, token in enumerate(text.tokens)]
+    ):
         words = [word for at in run for word in text.tokens[at].split("-")]
         if all(text.capitals[at] for at in run) and not all(map(vietnamese.is_syllable, words)):
             spelled = [katakana(word)[0] for word in words]

@@ -12,9 +12,11 @@ from lattice_mt.fst.lattice import Arc, Kind, Lattice, blank_arcs
 from lattice_mt.fst.symbols import LocalSymbols
 from lattice_mt.systems.pivot import features as f
 from lattice_mt.systems.pivot.segments import Segmented
-from lattice_mt.systems.pivot.tags import BASE, NAME, NOUN, VERB
+from lattice_mt.systems.pivot.tags import BASE, NAME, NOUN, TAGS, VERB
 from lattice_mt.text import generic
 from lattice_mt.text.languages import Language
+
+_FUNCTION = TAGS["prep"] | TAGS["conj"] | TAGS["det"]
 
 
 def look_up(text: Segmented, dictionary: Merged) -> Lattice:
@@ -86,6 +88,13 @@ def _as_a_name(start: int) -> list[int]:
 def _is_core_name(lattice: Lattice, start: int, end: int) -> bool:
     has_span = (lattice.arcs["start"] == start) & (lattice.arcs["end"] == end)
     return bool((has_span & in_core(lattice) & (lattice.features[:, f.WRONG_CASE] < 1)).any())
+
+
+def opening_function_words(lattice: Lattice) -> set[int]:
+    """The places of those that begin a sentence, as in "Ở Anh", in England. Their capital is no name's."""
+    arcs, tokens = lattice.arcs, lattice.source
+    is_one = (arcs["end"] - arcs["start"] == 1) & (arcs["origins"][:, 0] >= 0) & (arcs["tags"] & _FUNCTION > 0)
+    return {at for at in arcs["start"][is_one & in_core(lattice)].tolist() if not (at and tokens[at - 1][0].isalnum())}
 
 
 def in_core(lattice: Lattice) -> np.ndarray:
