@@ -45,9 +45,8 @@ class PhraseLimits(NamedTuple):
     barred: Sequence[str] = ()  # words that no phrase may hold
     rare_length: int = 255  # a longer source phrase is kept only if the corpus has it twice
     negations: tuple[Sequence[str], Sequence[str]] = ((), ())  # source words and target words
-    weigh_losses: bool = (
-        False  # whether an unlinked word counts by what is lost with it, and so does a badly linked one
-    )
+    weigh_losses: bool = False  # whether an unlinked or badly linked word counts by what is lost with it
+    passives: tuple[Sequence[str], Sequence[str]] = ((), ())  # source words and target words
 
 
 class Corpus(NamedTuple):
@@ -58,6 +57,7 @@ class Corpus(NamedTuple):
     negative: list[np.ndarray]  # the places of each side's negations
     target_at: np.ndarray  # [length - 1, position]: the number of the target n-gram that starts there
     examples: np.ndarray  # for each target n-gram, a position
+    passive: Sequence[np.ndarray] = ()  # the places of each side's passives
     target_counts: np.ndarray = np.zeros(0, np.int32)
 
 
@@ -111,10 +111,9 @@ def count_shard(corpus: Corpus, lm_estimate: LmEstimate, shard: SourceShard) -> 
     _add_probabilities(part, corpus.target_counts[part.target])
     part.pairs["first"] = corpus.examples[part.target]
     if all(limits.negations):
-        in_source = np.zeros(len(part.source_count), bool)
-        in_source[shard.numbers] = _holds(corpus.negative[0], shard.starts, length)
-        in_target = _holds(corpus.negative[1], part.pairs["first"], part.pairs["length"])
-        part.pairs["scores"][:, _NEGATION] = in_source[part.source] != in_target
+        part.pairs["scores"][:, _NEGATION] = np.not_equal(*_sides_holding(corpus.negative, shard, part))
+    if all(limits.passives):
+        part.pairs["scores"][:, _NEGATION] += np.less(*_sides_holding(corpus.passive, shard, part))
     del found, targets
     part.pairs["lm_estimate"] = lm_estimate(part.pairs["first"], part.pairs["length"])
     chosen = best_translations(part.source, part.pairs, limits.translations)
@@ -193,6 +192,13 @@ def _add_span(side: Side, start: int, end: int, pair: Record, lexical: int, unli
         pair.scores[unlinked] += side.loss_before[end] - side.loss_before[start]
     else:
         pair.scores[unlinked] += end - start - (side.linked_before[end] - side.linked_before[start])
+
+
+def _sides_holding(places: Sequence[np.ndarray], shard: SourceShard, part: _Counted) -> tuple[np.ndarray, np.ndarray]:
+    """For each pair, whether its source holds one of that side's `places`, and whether its target does."""
+    in_source = np.zeros(len(part.source_count), bool)
+    in_source[shard.numbers] = _holds(places[0], shard.starts, shard.length)
+    return in_source[part.source], _holds(places[1], part.pairs["first"], part.pairs["length"])
 
 
 def _holds(places: np.ndarray, starts: np.ndarray, lengths: np.ndarray | int) -> np.ndarray:

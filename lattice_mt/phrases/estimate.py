@@ -72,8 +72,8 @@ def _describe(linked: Linked, limits: PhraseLimits, sharding: Sharding) -> Corpu
     sides = with_losses(sides, linked, sharding) if limits.weigh_losses else sides
     for side, text in zip(sides, texts, strict=True):
         bar(side, _places_of(limits.barred, text))
-    negative = [_places_of(words, text) for words, text in zip(limits.negations, texts, strict=True)]
-    return Corpus(sides, limits, negative, *_number_targets(linked.other, limits.target_length, sharding))
+    negative, passive = (list(map(_places_of, words, texts)) for words in (limits.negations, limits.passives))
+    return Corpus(sides, limits, negative, *_number_targets(linked.other, limits.target_length, sharding), passive)
 
 
 def _places_of(words: Sequence[str], text: Sentences) -> np.ndarray:

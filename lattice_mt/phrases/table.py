@@ -19,7 +19,7 @@ SCORES = (
     "rare_source",  # 1 / √(how often the source phrase was seen)
     "unlinked_source",  # words that nothing on the other side accounts for
     "unlinked_target",
-    "negation",  # 1 if just one side is negative
+    "negation",  # 1 if just one side is negative, and 1 if just the target is passive
 )
 # Where a phrase's source lies, seen from that of the phrase before it in the output.
 ORIENTATIONS = ("monotone", "swap", "left", "right")

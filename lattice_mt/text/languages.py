@@ -51,6 +51,10 @@ class Language(NamedTuple):
         """The tokens that make a phrase negative."""
         return [word for code, *words in _word_list("grammars/negations.txt") if code == self.base for word in words]
 
+    def passives(self) -> list[str]:
+        """The tokens that make a phrase passive, once its corpus is in order."""
+        return [word for code, *words in _word_list("grammars/passives.txt") if code == self.base for word in words]
+
     def function_words(self) -> dict[str, bool]:
         """Each word that a lattice in this language may gain, and whether the phrase index may add it."""
         rows = _word_list(f"grammars/pivot/{self.base}.function-words.txt")

@@ -107,7 +107,9 @@ def _build(recipe: Recipe, run: Run) -> Sequence[Pair]:
         links = run.once("the word links", given, partial(_align, recipe, left, right))
     elif entries:
         raise InputError(f"--links cannot cover a {middle.code}-{target.code} dictionary; add it to the corpus instead")
-    limits = recipe.limits._replace(negations=(middle.negations(), target.negations()), weigh_losses=bool(order))
+    limits = recipe.limits._replace(negations=(middle.negations(), target.negations()))
+    if order:
+        limits = limits._replace(weigh_losses=True, passives=(middle.passives(), target.passives()))
     train_lm(recipe, run, lm or lm_text.with_sentences(map(target.tokenize, more_text)))
     del lm, lm_text
     train_phrases(recipe, run, left, right, links, limits)

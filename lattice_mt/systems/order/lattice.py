@@ -21,6 +21,7 @@ from lattice_mt.systems.order.explaining import reason_for, structure_of
 from lattice_mt.systems.order.orderer import Orderer
 from lattice_mt.systems.order.paths import OrderGraph, Path
 from lattice_mt.systems.order.words import UNIVERSAL, text_of
+from lattice_mt.systems.pivot.lookup import in_core
 from lattice_mt.systems.pivot.tags import TAGS
 
 _FIRST_ORIGIN = 1 << 29  # above those of any dictionary or rule
@@ -82,6 +83,8 @@ class _Arcs:
             self.spans[span].append(n)
         edited = lattice.arcs[(lattice.arcs["origins"] >= USERS_ORIGINS).any(axis=1)]
         self.users = {at for start, end in edited[["start", "end"]].tolist() for at in range(start, end)}  # tokens
+        core = in_core(lattice) if pivot else np.zeros(len(lattice), bool)
+        self.core, self.core_verbs = core.tolist(), (core & (lattice.arcs["tags"] & TAGS["verb"] > 0)).tolist()
         self.rows: list[_Row] = []
         self.done: set[tuple] = set()  # the states of each bundle of arcs, and what decides its words
         self.reasons: list[tuple[Step, Order]] = []
@@ -170,6 +173,9 @@ class _Arcs:
         """Those arcs over a span that lose nothing which the parser found there."""
         arcs, (start, end) = self.spans[span], span
         wordy = [n for n in arcs if self.arcs[n][2]]
+        if len(steps) == 1 and tag == "VERB" and any(self.core_verbs[n] for n in wordy) and start not in self.users:
+            # The corpus may favour a rare sense that takes other roles: a dog more often barks at someone than bites.
+            return [n for n in wordy if self.core[n] or self.arcs[n][0] != Kind.DICTIONARY]
         if len(steps) == 1:  # a dictionary may let a word go, as a particle, but here it is none
             return wordy if wordy and tag in _CONTENT and start not in self.users else arcs
         is_clause = not any(self.keys[at][0].isalnum() for at in (start - 1, end) if 0 <= at < len(self.keys))
