@@ -137,3 +137,19 @@ def test_losses_equal_the_definition(seed):
     assert found[1] == pytest.approx(
         slow_losses(right, left, [[link[::-1] for link in own] for own in links]), abs=1e-5
     )
+
+
+def test_a_pair_pays_for_a_negation_on_one_side_and_a_passive_in_its_target():
+    pairs = {
+        ("bite", "BITE"): 0,
+        ("bite", "BITE PASSIVE"): 1,
+        ("bite passive", "BITE PASSIVE"): 0,
+        ("bite passive", "BITE"): 0,
+        ("bite not", "BITE"): 1,
+        ("bite", "BITE PASSIVE NOT"): 2,
+    }
+    left, right = ([text.split() for text in side] for side in zip(*pairs, strict=True))
+    limits = PhraseLimits(negations=(["not"], ["NOT"]), passives=(["passive"], ["PASSIVE"]))
+    table = table_of(left, right, [[(0, 0)]] * len(pairs), limits)
+    for source, target, paid in zip(left, right, pairs.values(), strict=True):
+        assert table.translations(source)[tuple(target)][SCORES.index("negation")] == paid

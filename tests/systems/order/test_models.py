@@ -182,3 +182,13 @@ def test_a_list_is_full_though_many_orders_and_markers_give_one_text(translators
     found = translators["vi"].nbest("Hôm qua tôi đã mua một quyển sách mới ở trường của anh ấy.", 10)
     assert len({one.text for one in found}) == 10
     assert [one.cost for one in found] == sorted(one.cost for one in found)
+
+
+def test_a_core_verb_keeps_to_its_core_senses(tmp_path):
+    (tmp_path / "vi-en.tsv").write_text("vi\ten\nmua\teat\nchó\tcat\n", "utf-8")
+    train(Recipe("vi", "ja", [shipped("data/starter-en-ja.tsv")], "en", [tmp_path / "vi-en.tsv"]), tmp_path / "model")
+    stages = Translator.load(tmp_path / "model").system.stages("Tôi mua chó.")
+    before, after = (
+        {word for arc in stages[name].list_arcs() for word in arc.words} for name in ("dictionary", "ordered")
+    )
+    assert {"buy", "eat", "cat"} <= before and {"buy", "cat"} <= after and "eat" not in after
