@@ -7,7 +7,6 @@ python benchmarks/pivot.py quality --data DIR --work DIR
 import json
 import time
 import unicodedata
-from collections import Counter
 from dataclasses import replace
 from functools import partial
 
@@ -181,26 +180,13 @@ def ablation(data, work):
 
 
 def losses(data, work):
-    """Where dev's loss lies: in the lattice, in the search, or in the model."""
-    system, dev = best_system(data, work), load(data, "vi-ja/dev.tsv")
-    pivots, held, wide = (
-        load(data, "vi-ja/dev.pivot.tsv", target="en"),
-        Counter(),
-        Translator(system).with_pruning(beam=5000),
-    )
-    errors, oracle = 0, []
-    for pair, pivot in zip(dev, pivots, strict=True):
-        stages, wanted = system.stages(pair.source), ENGLISH.lookup_form(pivot.target)
-        last = stages["pruned"]
-        words = {name: {word for arc in one.list_arcs() for word in arc.words} for name, one in stages.items()}
-        words["its best path"] = {word for n in last.best_path() for word in last.arc(n).words}
-        held.update(dict.fromkeys(words, 0) | Counter(name for name in words for word in wanted if word in words[name]))
-        held["all"] += len(wanted)
-        found = Translator(system).nbest(pair.source, 100, explain=False)
+    """Where dev's loss lies: in the search, or in the model."""
+    translator, dev = Translator(best_system(data, work)), load(data, "vi-ja/dev.tsv")
+    wide, errors, oracle = translator.with_pruning(beam=5000), 0, []
+    for pair in dev:
+        found = translator.nbest(pair.source, 100, explain=False)
         errors += wide.nbest(pair.source, 1, explain=False)[0].cost < found[0].cost - 0.01
         oracle.append(max((one.text for one in found), key=partial(overlap, pair.target)))
-    for name in list(words)[1:]:
-        print(f"true English words held by {name}: {100 * held[name] / held['all']:.1f}%")
     print(f"sentences for which a beam of 5,000 finds a cheaper path: {100 * errors / len(dev):.1f}%")
     print("the closest of the 100 best:", figures(oracle, dev))
 

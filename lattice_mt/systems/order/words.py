@@ -90,8 +90,8 @@ class _Votes:
         is_entry = arcs["origins"][:, 0] >= 0
         self.core = (in_core(lattice) & is_entry if has_features else is_entry).tolist()
         self.openers = opening_function_words(lattice) if has_features else set()
-        has_diacritics = has_features and not "".join(self.tokens).isascii()
-        self.slips = (lattice.features[:, f.RESPELLED] > 0 if has_diacritics else np.zeros(len(arcs), bool)).tolist()
+        respelled = lattice.features[:, f.RESPELLED] > 0 if has_features else np.zeros(len(arcs), bool)
+        self.slips = (respelled & (2 * respelled.sum() < len(arcs))).tolist()  # if most are, no diacritics were typed
         self.amounts = (lattice.features[:, f.QUANTITY] > 0 if has_features else np.zeros(len(arcs), bool)).tolist()
 
     def tags(self, arcs: list[int], span: Span, tagged: Mapping[str, float], joints: int) -> dict[str, float]:

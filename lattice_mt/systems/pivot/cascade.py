@@ -21,7 +21,7 @@ from lattice_mt.systems.pivot.inflect import Forms, inflect
 from lattice_mt.systems.pivot.lookup import look_up, names, untranslated
 from lattice_mt.systems.pivot.rulebook import Rulebook
 from lattice_mt.systems.pivot.rules import apply_rules
-from lattice_mt.systems.pivot.segments import Segmented, segment
+from lattice_mt.systems.pivot.segments import Segmented, segment, with_diacritics
 from lattice_mt.systems.translation import Cascaded, Stages
 from lattice_mt.text.languages import Language
 
@@ -84,6 +84,8 @@ class Cascade:
         lattice = replace(look_up(text, self.dictionary), describe=self._describe)
         lattice = lattice.with_arcs(self._other_arcs(text, lattice))
         lattice.arcs["cost"] = lattice.features @ weights
+        if self.ordering and method.respell and (restored := with_diacritics(text, self.dictionary)):
+            lattice = replace(lattice, source=restored)
         steps: dict[str, Callable[[Lattice], Lattice]] = {}
         # In order, endings are markers, and only a user's rules have a use for English forms.
         if self.forms and method.inflect and (self.rulebook or not self.ordering):

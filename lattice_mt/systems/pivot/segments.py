@@ -80,3 +80,21 @@ def _respellings(
             if slips == 1 or (slips and is_plain):
                 rows.append((start, end, headword, 0, not is_plain))
     return rows
+
+
+def with_diacritics(text: Segmented, dictionary: Merged) -> list[str] | None:
+    """For text typed without any, the tokens of its longest and likeliest headwords. A grammar knows words by them."""
+    if not "".join(text.keys).isascii() or sum(key.isalpha() for key in text.keys) < 2:
+        return None
+    found, tokens, start = _find(text.keys, dictionary.plain.spellings.ids), list(text.tokens), 0
+    ends = dict(sorted(found))
+    while start < len(tokens):
+        end = ends.get(start, start + 1)
+        if start in ends and not (start and text.capitals[start] and end == start + 1):
+            likeliest = dictionary.plain.headwords[dictionary.plain.bounds[found[start, end]]]
+            syllables = dictionary.headwords.words[likeliest].split()
+            tokens[start:end] = [
+                one.capitalize() if text.capitals[at] else one for at, one in enumerate(syllables, start)
+            ]
+        start = end
+    return tokens

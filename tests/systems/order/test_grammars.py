@@ -45,6 +45,8 @@ VIETNAMESE = {
         "i <topic> cô ấy <subject> ở đâu sống <question> biết not .",
     ),
     "whether": ("Tôi không biết liệu anh ấy có đến hay không.", "i <topic> anh ấy <subject> đến whether biết not ."),
+    "a state": ("Công ty đang khủng hoảng.", "Công ty <topic> khủng hoảng in be ."),
+    "no diacritics": ("Anh ay khong mua sach.", "Anh ấy <topic> sách <object> mua not ."),
     "a prohibition": ("Đừng mở cửa sổ.", "cửa sổ <object> mở not <imperative> ."),
     "a quotation": (
         'Anh ấy nói: "Tôi sẽ không bao giờ quay lại."',
