@@ -1,6 +1,7 @@
 """Tunes the weights that price arcs while a pivot lattice is built, against true pivot sentences.
 
 It prints `LATTICE` for lattice_mt/model/weights.py. Users have no such sentences, so `train` leaves these alone.
+The references are in English order, so the model must be one of `--orders 0`.
 
     python benchmarks/pivot_weights.py --data DIR --model vi-ja
 """
