@@ -165,9 +165,15 @@ def connect(address: str, threads: int | None = None) -> Iterator[Cluster]:
 def _local_cluster(workers: int) -> Iterator[Any]:
     from distributed import LocalCluster
 
+    class ForgivingCluster(LocalCluster):
+        def _update_worker_status(self, op: str, msg: Any) -> None:
+            # Dask may report the loss of a worker that it no longer lists, and would then raise when it closes.
+            if op != "remove" or msg in self.scheduler_info["workers"]:
+                super()._update_worker_status(op, msg)
+
     with (
         tempfile.TemporaryDirectory(prefix="lattice-mt-") as scratch,
-        LocalCluster(
+        ForgivingCluster(
             n_workers=workers,
             threads_per_worker=1,
             host="127.0.0.1",
