@@ -78,7 +78,7 @@ def check_missing_extras(scratch: Path) -> None:
     (scratch / "english.kenlm").write_text("mmap lm")  # how a KenLM binary begins
     for extra, *arguments in [
         ("cluster", "align", "pairs.txt", "--cluster", "local"),
-        ("parse", "align", "pairs.txt", "--parse", "en", "en"),
+        ("parse", "align", "pairs.txt", "--parse", "ja", "ja"),  # we ship no Japanese parser
         ("kenlm", "patch", "--dict", "words.tsv", "--lm", "english.kenlm", "a 猫"),
     ]:
         process = start(scratch, *arguments, "--quiet")
