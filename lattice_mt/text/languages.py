@@ -49,11 +49,11 @@ class Language(NamedTuple):
 
     def negations(self) -> list[str]:
         """The tokens that make a phrase negative."""
-        return [word for code, *words in _word_list("grammars/negations.txt") if code == self.base for word in words]
+        return _words_of(self.base, "grammars/negations.txt")
 
     def passives(self) -> list[str]:
         """The tokens that make a phrase passive, once its corpus is in order."""
-        return [word for code, *words in _word_list("grammars/passives.txt") if code == self.base for word in words]
+        return _words_of(self.base, "grammars/passives.txt")
 
     def function_words(self) -> dict[str, bool]:
         """Each word that a lattice in this language may gain, and whether the phrase index may add it."""
@@ -146,6 +146,11 @@ def watch_language(lines: Iterable[str], code: str, what: str) -> Iterator[str]:
             break
     warn_if_foreign(first, code, what)
     yield from lines
+
+
+def _words_of(base: str, name: str) -> list[str]:
+    """One language's, from a shipped file whose lines begin with a language code."""
+    return [word for code, *words in _word_list(name) if code == base for word in words]
 
 
 def _word_list(name: str) -> list[list[str]]:

@@ -22,7 +22,7 @@ from lattice_mt.model import weights
 from lattice_mt.model.folder import Folder, describe_file
 from lattice_mt.progress import log, stage
 from lattice_mt.systems.loading import system_of
-from lattice_mt.systems.order.stages import OrderFiles, load_ordering, ordered_sentence_stages
+from lattice_mt.systems.order.stages import OrderFiles, ordered_sentence_stages
 from lattice_mt.systems.phrasal import load_decoder, sentence_stages
 from lattice_mt.systems.pivot.katakana import save_katakana
 from lattice_mt.text.codes import pair_name
@@ -195,7 +195,7 @@ def _tune_on_corpus(recipe: Recipe, folder: Folder, pairs: Sequence[Pair]) -> No
     system, middle = system_of(folder), language(recipe.via or recipe.source)
     table = system.decoder.table
     stages = partial(sentence_stages, middle, table.source)
-    if ordering := load_ordering(folder, table):
+    if ordering := system.ordering:
         stages = partial(ordered_sentence_stages, ordering.of_corpus(), table, folder.manifest["lattice_weights"])
     system = replace(system, source=middle, stages=stages)
     with stage("tuning"):

@@ -40,9 +40,8 @@ _UNLISTED = 2.6  # for one that no dictionary has
 _EACH_JOINT = 3.2
 _LEAST_CHANCE = 0.004
 _NO_NAME = 8.0  # for a name that would swallow the function word before it
-_SLIP = (
-    4.0  # for a compound that is one only if a diacritic was mistyped: "đi từ", go from, is near "đi tù", go to jail
-)
+# For a compound that is one only if a diacritic was mistyped: "đi từ", go from, is near "đi tù", go to jail
+_SLIP = 4.0
 
 
 def text_of(lattice: Lattice, language: Language, with_tags: bool) -> Text:
@@ -96,10 +95,10 @@ class _Votes:
 
     def tags(self, arcs: list[int], span: Span, tagged: Mapping[str, float], joints: int) -> dict[str, float]:
         """The cost of each tag for the word that has these arcs. `tagged` is the tagger's view, if it saw the word."""
-        first = self.tokens[span[0]]
-        if any(self.amounts[n] for n in arcs) or (first[0].isdigit() and span[1] - span[0] == 1):
+        first, is_compound = self.tokens[span[0]], span[1] - span[0] > 1
+        if any(self.amounts[n] for n in arcs) or (first[0].isdigit() and not is_compound):
             return {"NUM": 0.0} if first[0].isdigit() else {"NOUN": 0.0}
-        if not any(map(str.isalnum, first)) and span[1] - span[0] == 1:
+        if not any(map(str.isalnum, first)) and not is_compound:
             return {"PUNCT": 0.0, "SYM": 1.0}
         core = [n for n in arcs if self.core[n]]
         is_name = any(self.kinds[n] in (Kind.UNKNOWN, Kind.TARGET) and self.bits[n] == TAGS["name"] for n in arcs)
@@ -109,7 +108,6 @@ class _Votes:
         chances = {tag: share * (1 - _TAGGER_SHARE if tagged else 1) for tag, share in listed.items()}
         for tag, cost in tagged.items():
             chances[tag] = chances.get(tag, 0) + math.exp(-cost) * (_TAGGER_SHARE if listed else 1)
-        is_compound = span[1] - span[0] > 1
         if core or not is_compound:
             doubt = 0.0 if tagged else _UNSEGMENTED
         else:
@@ -119,7 +117,7 @@ class _Votes:
         costs = {tag: doubt - math.log(chance) for tag, chance in chances.items() if chance > _LEAST_CHANCE}
         if is_name:  # any word has a capital at the start of a sentence
             costs["PROPN"] = min(costs.get("PROPN", np.inf), (4.0 if core else 1.5) if span[0] == 0 else 0.2)
-        if span[1] - span[0] > 1 and is_name and span[0] in self.openers:
+        if is_compound and is_name and span[0] in self.openers:
             return {"PROPN": _NO_NAME}
         return costs or {"NOUN": doubt + 1, "VERB": doubt + 1.5, "ADJ": doubt + 2}
 
